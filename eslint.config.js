@@ -1,0 +1,52 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import ts from "typescript-eslint";
+
+/** The folders of src/, top down. A folder imports only from the rows beneath its own. */
+const layers = [
+  ["cli"],
+  ["webhook", "client"],
+  ["sources"],
+  ["agent"],
+  ["injection"],
+  ["template", "yaml"],
+  ["pki"],
+  ["kube", "rpc"],
+  ["api"],
+];
+
+const io = ["node:fs*", "node:net", "node:http*", "node:child_process", "**/kube/*", "**/rpc/*", "**/pki/*"];
+const pure = { group: io, message: "This folder is pure: it does no I/O." };
+const alsoBarred = {
+  agent: [{ group: ["@kubernetes/*", "express", "**/kube/*"], message: "The sidecar stays small." }],
+  injection: [pure],
+  template: [pure],
+  yaml: [pure],
+};
+
+const layering = layers.flatMap((row, depth) =>
+  row.map((folder) => {
+    const barred = layers.slice(0, depth + 1).flatMap((other) => other.filter((name) => name !== folder));
+    const upwards = { regex: `^(\\.\\./)+(${barred.join("|")})/`, message: "Imports point down the layers." };
+    const patterns = [...(barred.length > 0 ? [upwards] : []), ...(alsoBarred[folder] ?? [])];
+    return { files: [`src/${folder}/**`], rules: { "no-restricted-imports": ["error", { patterns }] } };
+  }),
+);
+
+export default defineConfig(
+  { ignores: ["dist", "coverage"] },
+  { languageOptions: { globals: globals.node }, extends: [js.configs.recommended] },
+  { files: ["test/**"], languageOptions: { globals: globals.jest }, extends: [ts.configs.recommended] },
+  {
+    files: ["src/**/*.ts"],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+    },
+  },
+  layering,
+);

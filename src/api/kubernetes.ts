@@ -1,0 +1,109 @@
+// The fields of Kubernetes objects that Pillion reads. Objects stay plain JSON, so all other fields pass through.
+
+export type StringMap = Record<string, string>;
+
+export interface ObjectMeta {
+  name?: string;
+  generateName?: string;
+  namespace?: string;
+  uid?: string;
+  resourceVersion?: string;
+  creationTimestamp?: string;
+  deletionTimestamp?: string;
+  labels?: StringMap;
+  annotations?: StringMap;
+  ownerReferences?: { apiVersion: string; kind: string; name: string; uid: string; controller?: boolean }[];
+}
+
+export interface KubeObject {
+  apiVersion?: string;
+  kind?: string;
+  metadata?: ObjectMeta;
+}
+
+export type Namespace = KubeObject;
+
+export interface ConfigMap extends KubeObject {
+  data?: StringMap;
+}
+
+export interface EnvVar {
+  name: string;
+  value?: string;
+  valueFrom?: { fieldRef?: { fieldPath: string } };
+}
+
+export interface VolumeMount {
+  name: string;
+  mountPath: string;
+  subPath?: string;
+  subPathExpr?: string;
+  readOnly?: boolean;
+  mountPropagation?: string;
+}
+
+export interface Handler {
+  exec?: { command?: string[] };
+}
+
+export interface SecurityContext {
+  privileged?: boolean;
+  allowPrivilegeEscalation?: boolean;
+  runAsUser?: number;
+  runAsNonRoot?: boolean;
+  procMount?: string;
+  capabilities?: { add?: string[]; drop?: string[] };
+  seccompProfile?: { type: string };
+  appArmorProfile?: { type: string };
+  seLinuxOptions?: { type?: string; user?: string; role?: string };
+  windowsOptions?: { hostProcess?: boolean };
+}
+
+export type Quantities = Record<string, string | number>;
+
+export interface Container {
+  name: string;
+  image?: string;
+  command?: string[];
+  args?: string[];
+  env?: EnvVar[];
+  ports?: { name?: string; containerPort: number; hostPort?: number; protocol?: string }[];
+  volumeMounts?: VolumeMount[];
+  resources?: { requests?: Quantities; limits?: Quantities };
+  securityContext?: SecurityContext;
+  restartPolicy?: string;
+  lifecycle?: { postStart?: Handler; preStop?: Handler };
+  startupProbe?: Handler;
+  livenessProbe?: Handler;
+  readinessProbe?: Handler;
+}
+
+export interface Volume {
+  name: string;
+  emptyDir?: { medium?: string };
+}
+
+export interface HostAlias {
+  ip: string;
+  hostnames?: string[];
+}
+
+export interface PodSpec {
+  containers?: Container[];
+  initContainers?: Container[];
+  volumes?: Volume[];
+  hostAliases?: HostAlias[];
+  imagePullSecrets?: { name?: string }[];
+  shareProcessNamespace?: boolean;
+  hostNetwork?: boolean;
+  hostPID?: boolean;
+  nodeName?: string;
+  restartPolicy?: string;
+  terminationGracePeriodSeconds?: number;
+  securityContext?: SecurityContext;
+}
+
+export interface Pod extends KubeObject {
+  spec?: PodSpec;
+  status?: { phase?: string; podIP?: string };
+}

@@ -1,0 +1,39 @@
+// Names that users rely on. None of them may change or lose its meaning.
+
+const chaosMesh = "admission-webhook.chaos-mesh.org";
+
+export const namespaceLabel = { key: "admission-webhook", value: "enabled" } as const;
+
+export const annotation = {
+  /** On a pod: the comma list of configs and templates it asks for, or `none`. */
+  request: `${chaosMesh}/request`,
+  /** On a namespace, followed by a pod's name: that pod's request. */
+  requestPrefix: `${chaosMesh}/request-`,
+  /** On a namespace: the request of every other pod. */
+  initRequest: `${chaosMesh}/init-request`,
+  /** On a pod, followed by an argument's name: its value. */
+  argumentPrefix: "args.pillion.dev/",
+  /** Set to `injected` on an injected pod. */
+  status: `${chaosMesh}/status`,
+  /** On an injected pod: a JSON list of `InjectionRecord`. */
+  injected: "pillion.dev/injected",
+  /** On an injected pod: a JSON list of `AgentRecord`. */
+  agents: "pillion.dev/agents",
+  /** On a pod whose request could not be met: `Reason: message`. */
+  notInjected: "pillion.dev/not-injected",
+} as const;
+
+/** Variables that injection gives to a container that runs one of Pillion's agents. */
+export const agentVariable = {
+  podUid: "PILLION_POD_UID",
+  podIp: "PILLION_POD_IP",
+  gracePeriodSeconds: "PILLION_GRACE_PERIOD_SECONDS",
+  controlCa: "PILLION_CONTROL_CA",
+} as const;
+
+export const defaults = {
+  namespace: "pillion-system",
+  templateLabels: "app.kubernetes.io/component=template",
+  configLabels: "app.kubernetes.io/component=webhook",
+  agentPort: 65534,
+} as const;

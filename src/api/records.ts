@@ -1,0 +1,51 @@
+import { isObject, own, type JsonObject } from "./json.js";
+import type { Pod } from "./kubernetes.js";
+import { annotation } from "./names.js";
+
+/** One request that was met. */
+export interface InjectionRecord {
+  template: string;
+  /** Of the template's text. */
+  hash: string;
+  /** The injection config that named the template, if one did. */
+  config?: string;
+  /** Of that config's arguments. */
+  argumentsHash?: string;
+  /** The containers and init containers that it added. */
+  containers: string[];
+}
+
+/** Where one of Pillion's agents listens in a pod. */
+export interface AgentRecord {
+  container: string;
+  port: number;
+}
+
+export function injectionsOf(pod: Pod): InjectionRecord[] {
+  return recordsOf(
+    pod,
+    annotation.injected,
+    ({ template, hash, containers }) =>
+      typeof template === "string" && typeof hash === "string" && Array.isArray(containers),
+  );
+}
+
+export function agentsOf(pod: Pod): AgentRecord[] {
+  return recordsOf(
+    pod,
+    annotation.agents,
+    ({ container, port }) => typeof container === "string" && Number.isInteger(port),
+  );
+}
+
+/** Anyone who may edit a pod can edit its annotations, so what does not parse counts as absent. */
+function recordsOf<T>(pod: Pod, key: string, isWhole: (record: JsonObject) => boolean): T[] {
+  const text = own(pod.metadata?.annotations, key);
+  if (text === undefined) return [];
+  try {
+    const list: unknown = JSON.parse(text);
+    return Array.isArray(list) ? (list.filter((item) => isObject(item) && isWhole(item)) as T[]) : [];
+  } catch {
+    return [];
+  }
+}

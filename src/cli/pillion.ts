@@ -1,0 +1,54 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { InputError } from "../api/errors.js";
+import { version } from "../api/release.js";
+
+interface CommandModule {
+  /** Declares the command's flags, example and action. */
+  define(command: Command): void;
+}
+
+/** A command's code is loaded only when it runs, which keeps `pillion inject` quick to start. */
+const commands: Record<string, { summary: string; load: () => Promise<CommandModule> }> = {
+  // webhook
+
+  // inject, lint, explain
+
+  // status
+
+  // certs, manifests
+
+  // fault
+};
+
+async function main(args: string[]): Promise<void> {
+  const program = new Command("pillion")
+    .description("Chaos engineering for Kubernetes that rides inside the pod.")
+    .version(version)
+    .enablePositionalOptions()
+    .showHelpAfterError("(add --help for usage)")
+    .exitOverride();
+  const chosen = args[0] === "help" ? args[1] : args[0];
+  for (const [name, { summary, load }] of Object.entries(commands)) {
+    const command = program.command(name).description(summary);
+    if (name === chosen) (await load()).define(command);
+  }
+  await program.parseAsync(args, { from: "user" });
+}
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+  process.exit();
+});
+
+try {
+  await main(process.argv.slice(2));
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    console.error(error instanceof InputError ? `pillion: ${error.message}` : error);
+    process.exit(2);
+  }
+}
