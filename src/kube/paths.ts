@@ -1,0 +1,24 @@
+/** Names may come from users, so they are escaped. Leaving out the name gives the collection. */
+const clusterWide =
+  (group: string, plural: string) =>
+  (name?: string): string =>
+    `${group}/${plural}${name === undefined ? "" : `/${encodeURIComponent(name)}`}`;
+
+/** Leaving out the namespace too gives the collection across all namespaces. */
+const namespaced =
+  (group: string, plural: string) =>
+  (namespace?: string, name?: string): string =>
+    clusterWide(namespace === undefined ? group : clusterWide(group, "namespaces")(namespace), plural)(name);
+
+const core = "/api/v1";
+const admission = "/apis/admissionregistration.k8s.io/v1";
+
+export const paths = {
+  namespaces: clusterWide(core, "namespaces"),
+  configMaps: namespaced(core, "configmaps"),
+  events: namespaced(core, "events"),
+  pods: namespaced(core, "pods"),
+  secrets: namespaced(core, "secrets"),
+  mutatingWebhooks: clusterWide(admission, "mutatingwebhookconfigurations"),
+  validatingWebhooks: clusterWide(admission, "validatingwebhookconfigurations"),
+};
