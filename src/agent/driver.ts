@@ -1,0 +1,22 @@
+export interface Counts {
+  /** Calls that the fault's filters selected. */
+  matched: number;
+  /** Those of them that the percentage then picked. */
+  hits: number;
+}
+
+/**
+ * Carries out one kind of fault. The registry owns ids and time: it passes only checked rules, and never starts an
+ * `apply` or a `recover` while another is under way.
+ */
+export interface Driver<Rule> {
+  /**
+   * The rule holds once this resolves. An id that is in force gets the new rule and keeps its counts. A rejection
+   * leaves everything as it was; an `InputError` blames the rule.
+   */
+  apply(id: string, rule: Rule): Promise<void>;
+  /** The rule is gone and what it delayed is released once this resolves, to the final counts. The id is forgotten. */
+  recover(id: string): Promise<Counts>;
+  /** The counts so far of an id that is in force. */
+  counts(id: string): Counts;
+}
