@@ -27,6 +27,15 @@ export interface ConfigMap extends KubeObject {
   data?: StringMap;
 }
 
+export interface Secret extends KubeObject {
+  /** In base64. */
+  data?: StringMap;
+}
+
+export interface WebhookConfiguration extends KubeObject {
+  webhooks?: { name: string; clientConfig: { caBundle?: string; service?: { namespace: string; name: string } } }[];
+}
+
 export interface EnvVar {
   name: string;
   value?: string;

@@ -37,3 +37,13 @@ export const defaults = {
   configLabels: "app.kubernetes.io/component=webhook",
   agentPort: 65534,
 } as const;
+
+/** The objects of an install. */
+export const installed = {
+  /** The Service, the Deployment, the ServiceAccount and their roles. */
+  webhook: "pillion-webhook",
+  /** The mutating and the validating webhook configuration. */
+  configuration: "pillion",
+  servingSecret: "pillion-webhook-tls",
+  controlSecret: "pillion-control-ca",
+} as const;

@@ -106,6 +106,12 @@ export class KubeClient {
     return this.#json({ ...options, method: "PATCH", path, body, contentType });
   }
 
+  /** Server-side apply. It creates what is missing and, unlike `create`, RBAC can confine it to one name. */
+  apply<T extends object>(path: string, body: T, options?: CallOptions): Promise<T> {
+    const query = { fieldManager: "pillion", ...options?.query };
+    return this.#json({ ...options, query, method: "PATCH", path, body, contentType: "application/apply-patch+yaml" });
+  }
+
   async delete(path: string, options?: CallOptions): Promise<void> {
     await this.#json({ ...options, method: "DELETE", path });
   }
@@ -145,7 +151,8 @@ export class KubeClient {
       // A credential plug-in cannot be cancelled, so it is outrun.
       return await Promise.race([exchange(), rejectionOn(ending.signal)]);
     } catch (error) {
-      if (error instanceof ApiError || signal?.aborted) throw error;
+      signal?.throwIfAborted();
+      if (error instanceof ApiError) throw error;
       // Whatever silenced this connection has probably silenced the idle ones too.
       for (const socket of Object.values(this.#agent.freeSockets).flat()) socket?.destroy();
       const why = messageOf(error).trim() || String((error as NodeJS.ErrnoException).code);

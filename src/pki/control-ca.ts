@@ -1,0 +1,62 @@
+// The CA whose client certificates the agents accept. Its Secret holds any number of CAs, as `<id>.crt` and `<id>.key`,
+// and under `current` the id of the one that new pods get. A pod names its CA for life, so we never remove one.
+import { createHash } from "node:crypto";
+import type { StringMap } from "../api/kubernetes.js";
+import { installed } from "../api/names.js";
+import { paths, type KubeClient } from "../kube/client.js";
+import { reconcile } from "../kube/reconcile.js";
+import { issueAuthority } from "./issue.js";
+import { faultOf, isDue } from "./pem.js";
+import { openSecret } from "./secret.js";
+import { startSource, type Source, type SourceHooks } from "./source.js";
+
+export interface ControlCaOptions extends SourceHooks<string> {
+  namespace: string;
+  now?: () => number;
+}
+
+export type ControlStep = { action: "use"; cert: string } | { action: "restore" } | { action: "issue" };
+
+/** Renewal comes with a third left, so the last pod to get a CA can be driven for ten years. */
+const days = 30 * 365;
+const checkMs = 3_600_000;
+
+/** Keeps the control CA in its Secret, and gives its certificate in PEM. Resolves once there is one. */
+export function manageControlCa(client: KubeClient, options: ControlCaOptions): Promise<Source<string>> {
+  const { namespace, onError, now = Date.now } = options;
+  const name = installed.controlSecret;
+  return startSource(options, (publish, signal) => {
+    let lastGood: StringMap = {};
+    const pass = async (): Promise<number> => {
+      const secret = await openSecret(client, { namespace, name }, signal);
+      const step = nextControlStep(secret.data, lastGood, now());
+      if (step.action === "use") {
+        lastGood = secret.data;
+        publish(step.cert);
+        return checkMs;
+      }
+      await secret.write(step.action === "restore" ? lastGood : await newAuthority(now()));
+      return 0;
+    };
+    return reconcile(client, { objects: [{ collection: paths.secrets(namespace), name }], pass, onError, signal });
+  });
+}
+
+/** A lost key would cut off every pod that names its CA, so a replica that still has it puts it back. */
+export function nextControlStep(data: StringMap, lastGood: StringMap, now: number): ControlStep {
+  const cert = certificateOf(data, data.current);
+  if (cert) return isDue(cert, now) ? { action: "issue" } : { action: "use", cert };
+  const wasLost = lastGood.current !== undefined && !certificateOf(data, lastGood.current);
+  return { action: wasLost ? "restore" : "issue" };
+}
+
+function certificateOf(data: StringMap, id = ""): string | undefined {
+  const { [`${id}.crt`]: cert = "", [`${id}.key`]: key = "" } = data;
+  return faultOf({ key, cert }) ? undefined : cert;
+}
+
+async function newAuthority(now: number): Promise<StringMap> {
+  const { key, cert } = await issueAuthority("Pillion control CA", { now, days });
+  const id = createHash("sha256").update(cert).digest("hex").slice(0, 16);
+  return { current: id, [`${id}.crt`]: cert, [`${id}.key`]: key };
+}

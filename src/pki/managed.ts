@@ -1,0 +1,100 @@
+import { installed } from "../api/names.js";
+import { paths, type KubeClient } from "../kube/client.js";
+import { reconcile } from "../kube/reconcile.js";
+import { configurationPaths, openCaBundles } from "./ca-bundle.js";
+import { issueServing } from "./issue.js";
+import type { KeyPair } from "./pem.js";
+import { dataOf, nextStep, previousKey, type Memory, type RotationTiming } from "./rotation.js";
+import { openSecret } from "./secret.js";
+import { startSource, type Source, type SourceHooks } from "./source.js";
+
+export interface ManagedOptions extends SourceHooks<KeyPair> {
+  /** Where the webhook's Service and Secret are. */
+  namespace: string;
+  /** The name of the two webhook configurations. */
+  configuration?: string;
+  now?: () => number;
+  timing?: Partial<Timing>;
+}
+
+interface Timing extends RotationTiming {
+  /** How often to look at the calendar while nothing changes. */
+  checkMs: number;
+}
+
+const defaultTiming: Timing = { settleMs: 10_000, overlapMs: 3_600_000, checkMs: 600_000 };
+const days = 365;
+/** Beyond this, something is undoing our patches, and answering each at once would only load the API server. */
+const mostPatchesAMinute = 20;
+
+/**
+ * Keeps a serving certificate in a Secret that all replicas share, and its CA in the webhook configurations. Resolves
+ * once there is a certificate that they trust, and reports to `onError` for as long as there is none.
+ */
+export function manageCertificates(client: KubeClient, options: ManagedOptions): Promise<Source<KeyPair>> {
+  const { namespace, configuration = installed.configuration, onError } = options;
+  const objects = [
+    { collection: paths.secrets(namespace), name: installed.servingSecret },
+    ...configurationPaths.map((pathOf) => ({ collection: pathOf(), name: configuration })),
+  ];
+  return startSource(options, (publish, signal) => {
+    const replica = new Replica(client, { ...options, configuration }, publish, signal);
+    return reconcile(client, { objects, pass: () => replica.pass(), onError, signal });
+  });
+}
+
+class Replica {
+  readonly #memory: Memory = {};
+  #patchTimes: number[] = [];
+
+  constructor(
+    private readonly client: KubeClient,
+    private readonly options: ManagedOptions & { configuration: string },
+    private readonly serve: (pair: KeyPair) => void,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** Takes one step, and returns how soon to look again. */
+  async pass(): Promise<number> {
+    const { namespace, configuration, now: clock = Date.now } = this.options;
+    const timing = { ...defaultTiming, ...this.options.timing };
+    const host = `${installed.webhook}.${namespace}.svc`;
+    // In this order the Secret is at least as new as the bundles, so no replica can put an older bundle back.
+    const bundles = await openCaBundles(this.client, { namespace, name: configuration }, this.signal);
+    const secret = await openSecret(this.client, { namespace, name: installed.servingSecret }, this.signal);
+    const now = clock();
+    const step = nextStep({ data: secret.data, bundles: bundles.found, host }, this.#memory, now, timing);
+    switch (step.action) {
+      case "issue":
+        await secret.write(dataOf(await issueServing([host], { now, days }), step.previous));
+        return 0;
+      case "publish":
+        this.#refuseToFight(now);
+        this.#memory.trusted = undefined;
+        await bundles.write(step.bundle);
+        this.#patchTimes.push(now);
+        return 0;
+      case "settle":
+        this.#memory.trusted = { cert: step.cert, since: now };
+        return 0;
+      case "serve":
+        this.serve({ key: step.certificate.key, cert: step.certificate.cert });
+        this.#memory.serving = { ...step.certificate, since: now };
+        return 0;
+      case "retire":
+        await secret.write({ [previousKey]: "" });
+        return 0;
+      case "wait":
+        return Math.min(step.ms, timing.checkMs);
+    }
+  }
+
+  #refuseToFight(now: number): void {
+    this.#patchTimes = this.#patchTimes.filter((time) => time > now - 60_000);
+    if (this.#patchTimes.length < mostPatchesAMinute) return;
+    throw new Error(
+      `something keeps changing caBundle in the webhook configurations "${this.options.configuration}"; ` +
+        "make it ignore that field, or supply the certificate too (pillion manifests --cert-secret)",
+    );
+  }
+}

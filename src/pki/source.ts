@@ -1,0 +1,35 @@
+/** A value that is kept up to date in the background, until stopped. */
+export interface Source<T> {
+  current(): T;
+  stop(): void;
+}
+
+export interface SourceHooks<T> {
+  /** Called for each value after the first. */
+  onChange?: (value: T) => void;
+  /** Something failed and will be tried again. The current value stays. */
+  onError: (error: unknown) => void;
+  /** Stops the source, also while it waits for its first value. */
+  signal?: AbortSignal;
+}
+
+/** Starts `run`, and resolves once that has published a value. */
+export function startSource<T>(
+  hooks: SourceHooks<T>,
+  run: (publish: (value: T) => void, signal: AbortSignal) => Promise<void>,
+): Promise<Source<T>> {
+  const stopping = new AbortController();
+  const stop = (): void => stopping.abort();
+  return new Promise((resolve, reject) => {
+    hooks.signal?.throwIfAborted();
+    hooks.signal?.addEventListener("abort", stop);
+    stopping.signal.addEventListener("abort", () => reject(stopping.signal.reason as Error));
+    let latest: T | undefined;
+    const publish = (value: T): void => {
+      if (latest !== undefined && JSON.stringify(latest) !== JSON.stringify(value)) hooks.onChange?.(value);
+      latest = value;
+      resolve({ current: () => latest ?? value, stop });
+    };
+    run(publish, stopping.signal).catch(reject);
+  });
+}
