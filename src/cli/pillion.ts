@@ -16,7 +16,8 @@ const commands: Record<string, { summary: string; load: () => Promise<CommandMod
 
   // status
 
-  // certs, manifests
+  certs: { summary: "Make development certificates", load: () => import("./certs.js") },
+  manifests: { summary: "Print the YAML that installs Pillion", load: () => import("./manifests.js") },
 
   // fault
 };

@@ -1,0 +1,93 @@
+import { readFileSync } from "node:fs";
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { stringify as toYaml } from "yaml";
+import { InputError, messageOf } from "../api/errors.js";
+import { stringify } from "../api/json.js";
+import { defaults, installed } from "../api/names.js";
+import { defaultImage } from "../api/release.js";
+import { manifests } from "../install/manifests.js";
+import type { InstallSettings } from "../install/settings.js";
+import { certificatesIn } from "../pki/pem.js";
+
+interface Flags extends Omit<InstallSettings, "ca"> {
+  caFile?: string;
+  output: "yaml" | "json";
+}
+
+const dnsLabel = /^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/;
+/** Each replica watches the whole cluster, and two already answer more than an API server asks. */
+const mostReplicas = 100;
+
+export function define(command: Command): void {
+  const choice = (flags: string, help: string, ...values: string[]): Option => new Option(flags, help).choices(values);
+  command
+    .option("-n, --namespace <name>", "a namespace for Pillion alone", parseNamespace, defaults.namespace)
+    .option("--image <image>", "the image of the webhook and of the sidecars", parseImage, defaultImage)
+    .option("--replicas <count>", "how many webhook pods to run", parseReplicas, 2)
+    .addOption(
+      choice("--failure-policy <policy>", "for a pod when no replica answers", "Ignore", "Fail").default("Ignore"),
+    )
+    .addOption(
+      choice("--on-error <action>", "for a pod whose request cannot be met; admit if left out", "admit", "deny"),
+    )
+    .option("--cert-secret <name>", "serve this TLS Secret, such as a cert-manager Certificate's", parseSecretName)
+    .option("--ca-file <path>", "the CA of --cert-secret, where there is no cert-manager to fill in caBundle")
+    .addOption(choice("-o, --output <format>", "how to print", "yaml", "json").default("yaml"))
+    .addHelpText("after", "\nExample:\n  pillion manifests --image example.com/pillion:0.1.0 | kubectl apply -f -")
+    .action(print);
+}
+
+function print({ caFile, output, ...settings }: Flags): void {
+  if (caFile !== undefined && !settings.certSecret) {
+    throw new InputError("--ca-file needs --cert-secret: managed certificates have a CA of their own");
+  }
+  const items = manifests({ ...settings, ca: caFile === undefined ? undefined : readCa(caFile) });
+  // kubectl reads YAML 1.1, in which a namespace called `no` needs quotes.
+  const style = { version: "1.1", compat: "core", aliasDuplicateObjects: false, lineWidth: 0 } as const;
+  if (output === "json") console.log(stringify({ apiVersion: "v1", kind: "List", items }, 2));
+  else process.stdout.write(items.map((item) => toYaml(item, style)).join("---\n"));
+}
+
+/** Only certificates are taken, so a key in the same file is never published. */
+function readCa(path: string): string {
+  try {
+    const certificates = certificatesIn(readFileSync(path, "utf8"));
+    if (certificates.length === 0) throw new Error("it holds no certificate in PEM form");
+    return certificates.join("");
+  } catch (error) {
+    throw new InputError(`cannot use --ca-file ${path}: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+function parseNamespace(name: string): string {
+  demand(dnsLabel.test(name), "Use at most 63 lower-case letters, digits and inner dashes.");
+  demand(
+    name !== "default" && !name.startsWith("kube-"),
+    "Give Pillion a namespace of its own: the install restricts its pods, and uninstalling deletes it.",
+  );
+  return name;
+}
+
+function parseImage(image: string): string {
+  demand(
+    /^[a-z0-9[][\w.:/@[\]-]*\w$/i.test(image) && !image.includes("//"),
+    "Use a name such as example.com/pillion:0.1.0.",
+  );
+  return image;
+}
+
+function parseReplicas(text: string): number {
+  demand(/^[1-9]\d*$/.test(text) && Number(text) <= mostReplicas, `Use a whole number from 1 to ${mostReplicas}.`);
+  return Number(text);
+}
+
+function parseSecretName(name: string): string {
+  const isName = name.length <= 253 && name.split(".").every((part) => dnsLabel.test(part));
+  demand(isName, "Use lower-case letters, digits, and inner dashes and dots.");
+  demand(name !== installed.servingSecret && name !== installed.controlSecret, "That Secret is the webhook's own.");
+  return name;
+}
+
+function demand(holds: boolean, remedy: string): void {
+  if (!holds) throw new InvalidArgumentError(remedy);
+}
