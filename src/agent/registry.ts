@@ -1,0 +1,160 @@
+import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import { formatDuration } from "../api/duration.js";
+import { messageOf } from "../api/errors.js";
+import { maxDurationMs } from "../api/fault-limits.js";
+import type { Clock } from "./clock.js";
+import type { Counts, Driver } from "./driver.js";
+import type { Log } from "./log.js";
+
+/** Each request to the file system is tried against every fault in force. */
+export const maxActive = 100;
+/** Ended faults are kept only so that their clients can read the final counts. */
+export const maxEnded = 100;
+const retryMs = 1000;
+
+type Ending = "EXPIRED" | "ABANDONED" | "RECOVERED";
+
+export interface Status<Rule> extends Counts {
+  id: string;
+  rule: Rule;
+  state: "ACTIVE" | Ending;
+  revision: string;
+  startTime: number;
+  endTime: number;
+  remainingMs: number;
+}
+
+export interface Term {
+  /** Absent: a fault in force keeps its end, and a new one gets the maximum. */
+  durationMs?: number;
+  leaseMs?: number;
+}
+
+interface Entry<Rule> extends Pick<Status<Rule>, "id" | "rule" | "revision" | "startTime" | "endTime"> {
+  /** By `clock.now()`. */
+  deadline: number;
+  cancelTimer?: () => void;
+  /** Stands in while the driver is forgetting the id. */
+  lastCounts?: Counts;
+}
+
+export class TooManyFaults extends Error {}
+
+/** Knows which faults are in force, and sees to it that each of them ends. */
+export class Registry<Rule> {
+  private readonly active = new Map<string, Entry<Rule>>();
+  private readonly ended = new Map<string, Status<Rule>>();
+  private queue: Promise<unknown> = Promise.resolve();
+  private closed = false;
+
+  constructor(
+    private readonly driver: Driver<Rule>,
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {}
+
+  apply(id: string, rule: Rule, term: Term): Promise<{ status: Status<Rule>; replaced?: Status<Rule> }> {
+    return this.inTurn(async () => {
+      if (this.closed) throw new Error("the agent is stopping");
+      const old = this.active.get(id);
+      if (!old && this.active.size >= maxActive) {
+        throw new TooManyFaults(`${maxActive} faults are in force, which is the most; clear some first`);
+      }
+      const replaced = old && this.statusOf(old);
+      // Renewing a lease must not start a seeded sequence again.
+      const isRenewal = isDeepStrictEqual(old?.rule, rule);
+      if (!isRenewal) await this.driver.apply(id, rule);
+      const status = this.statusOf(this.hold(id, rule, term, old));
+      if (!isRenewal) this.log.info(`fault ${id} holds for ${formatDuration(Math.round(status.remainingMs))}`);
+      return { status, replaced };
+    });
+  }
+
+  recover(id: string): Promise<{ status?: Status<Rule>; wasActive: boolean }> {
+    return this.inTurn(async () => {
+      const entry = this.active.get(id);
+      if (entry) await this.end(entry, "RECOVERED");
+      return { status: this.ended.get(id), wasActive: entry !== undefined };
+    });
+  }
+
+  list(): Status<Rule>[] {
+    return [...Array.from(this.active.values(), (entry) => this.statusOf(entry)), ...this.ended.values()];
+  }
+
+  /** Ends every fault and takes no more. */
+  close(): Promise<void> {
+    this.closed = true;
+    return this.inTurn(async () => {
+      for (const entry of this.active.values()) {
+        entry.cancelTimer?.();
+        await this.end(entry, "RECOVERED").catch((error: unknown) => this.logStuck(entry, error));
+      }
+    });
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.queue.then(work);
+    this.queue = result.catch(() => undefined);
+    return result;
+  }
+
+  private hold(id: string, rule: Rule, { durationMs, leaseMs = Infinity }: Term, old?: Entry<Rule>): Entry<Rule> {
+    const now = this.clock.now();
+    const timeOfDay = this.clock.timeOfDay();
+    const lasts = durationMs ?? maxDurationMs;
+    const { deadline, endTime } =
+      old && durationMs === undefined ? old : { deadline: now + lasts, endTime: timeOfDay + lasts };
+    const entry = { id, rule, revision: randomUUID(), startTime: old?.startTime ?? timeOfDay, endTime, deadline };
+    old?.cancelTimer?.();
+    this.ended.delete(id);
+    this.active.set(id, entry);
+    if (leaseMs < deadline - now) this.endAfter(leaseMs, entry, "ABANDONED");
+    else this.endAfter(Math.max(deadline - now, 0), entry, "EXPIRED");
+    return entry;
+  }
+
+  private endAfter(ms: number, entry: Entry<Rule>, state: Ending): void {
+    const expire = async (): Promise<void> => {
+      // A call that was ahead in the queue may have renewed or ended it.
+      if (this.active.get(entry.id) !== entry) return;
+      try {
+        await this.end(entry, state);
+      } catch (error) {
+        this.logStuck(entry, error);
+        if (!this.closed) this.endAfter(retryMs, entry, state);
+      }
+    };
+    entry.cancelTimer = this.clock.after(ms, () => void this.inTurn(expire));
+  }
+
+  private async end(entry: Entry<Rule>, state: Ending): Promise<void> {
+    const { id } = entry;
+    entry.lastCounts = this.driver.counts(id);
+    try {
+      const counts = await this.driver.recover(id);
+      this.remember({ ...this.statusOf(entry), ...counts, state, endTime: this.clock.timeOfDay(), remainingMs: 0 });
+      this.log.info(`fault ${id} ${state.toLowerCase()}: ${counts.hits} hits of ${counts.matched} matched`);
+    } finally {
+      entry.lastCounts = undefined;
+    }
+    entry.cancelTimer?.();
+    this.active.delete(id);
+  }
+
+  private remember(status: Status<Rule>): void {
+    this.ended.set(status.id, status);
+    for (const id of [...this.ended.keys()].slice(0, -maxEnded)) this.ended.delete(id);
+  }
+
+  private statusOf({ id, rule, revision, startTime, endTime, deadline, lastCounts }: Entry<Rule>): Status<Rule> {
+    const { matched, hits } = lastCounts ?? this.driver.counts(id);
+    const remainingMs = Math.max(deadline - this.clock.now(), 0);
+    return { id, rule, state: "ACTIVE", revision, startTime, endTime, remainingMs, matched, hits };
+  }
+
+  private logStuck({ id }: Entry<Rule>, error: unknown): void {
+    this.log.error(`fault ${id} could not be ended, and still holds: ${messageOf(error)}`);
+  }
+}

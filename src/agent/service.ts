@@ -1,0 +1,120 @@
+import { randomUUID } from "node:crypto";
+import { status as codes, type handleUnaryCall, type UntypedServiceImplementation } from "@grpc/grpc-js";
+import { InputError, messageOf } from "../api/errors.js";
+import { checkDuration, checkField, checkId, FieldError, maxDurationMs } from "../api/fault-limits.js";
+import { checkIoRule } from "../api/io-check.js";
+import type { IoRule } from "../api/io-fault.js";
+import { version } from "../api/release.js";
+import { ioFeatures, toIoDraft, toIoMessage } from "../rpc/io-message.js";
+import { toMs, toTime, type AgentCalls, type ApplyRequest, type StatusMessage, type Time } from "../rpc/messages.js";
+import type { Clock } from "./clock.js";
+import type { Log } from "./log.js";
+import { TooManyFaults, type Registry, type Status, type Term } from "./registry.js";
+
+interface Parts {
+  registry: Registry<IoRule>;
+  volumes: string[];
+  podUid: string | undefined;
+  clock: Clock;
+  log: Log;
+}
+
+type Handlers = {
+  [Name in keyof AgentCalls]: (request: AgentCalls[Name]["request"]) => Promise<AgentCalls[Name]["response"]>;
+};
+
+class Refusal extends Error {
+  constructor(
+    readonly code: codes,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** pillion.v1.Agent. It trusts no client to have checked anything. */
+export function agentImplementation(parts: Parts): UntypedServiceImplementation {
+  const { Apply, Recover, List } = handlers(parts);
+  return { Apply: unary(Apply, parts), Recover: unary(Recover, parts), List: unary(List, parts) };
+}
+
+function handlers({ registry, volumes, clock }: Parts): Handlers {
+  const instance = randomUUID();
+  const agent = { version, instance, features: ioFeatures, volumes, maxDuration: toTime(maxDurationMs) };
+  return {
+    async Apply(request) {
+      const { id = "", requiredFeatures = [] } = request;
+      checkFeatures(requiredFeatures);
+      checkField("id", id, checkId);
+      const { status, replaced } = await registry.apply(id, ruleOf(request, volumes), termOf(request, clock));
+      return { status: toStatusMessage(status), replaced: replaced && toStatusMessage(replaced), instance };
+    },
+    async Recover({ id = "" }) {
+      checkField("id", id, checkId);
+      const { status, wasActive } = await registry.recover(id);
+      return { status: status && toStatusMessage(status), wasActive };
+    },
+    List: () => Promise.resolve({ agent, faults: registry.list().map(toStatusMessage) }),
+  };
+}
+
+function unary<Request extends { podUid?: string }, Response>(
+  handle: (request: Request) => Promise<Response>,
+  { podUid, log }: Parts,
+): handleUnaryCall<Request, Response> {
+  return ({ request }, reply) => {
+    if (podUid && request.podUid && request.podUid !== podUid) {
+      const details = `the call is for the pod with UID ${request.podUid}, and this is another pod`;
+      reply({ code: codes.FAILED_PRECONDITION, details });
+      return;
+    }
+    handle(request).then(
+      (response) => reply(null, response),
+      (error: unknown) => {
+        const code = codeOf(error);
+        if (code === codes.INTERNAL) log.error(`a call failed: ${messageOf(error)}`);
+        reply({ code, details: messageOf(error) });
+      },
+    );
+  };
+}
+
+function codeOf(error: unknown): codes {
+  if (error instanceof Refusal) return error.code;
+  if (error instanceof TooManyFaults) return codes.RESOURCE_EXHAUSTED;
+  return error instanceof InputError ? codes.INVALID_ARGUMENT : codes.INTERNAL;
+}
+
+function checkFeatures(required: string[]): void {
+  const missing = required.filter((feature) => !ioFeatures.includes(feature));
+  if (missing.length === 0) return;
+  const remedy = `it has ${ioFeatures.join(", ")}. Recreate the pod with a newer image`;
+  throw new Refusal(codes.UNIMPLEMENTED, `this agent (${version}) lacks ${missing.join(", ")}; ${remedy}`);
+}
+
+function ruleOf({ fault }: ApplyRequest, volumes: string[]): IoRule {
+  if (!fault?.io) throw new FieldError("fault", "it is missing, or of a kind that this agent does not know; it has io");
+  const rule = checkIoRule(toIoDraft(fault.io));
+  if (rule.volumePath !== undefined && !volumes.includes(rule.volumePath)) {
+    throw new FieldError("volumePath", `${rule.volumePath} is not covered; this agent covers ${volumes.join(", ")}`);
+  }
+  return rule;
+}
+
+function termOf({ duration, endTime, lease }: ApplyRequest, clock: Clock): Term {
+  const span = (time: Time): number => checkDuration(toMs(time));
+  const until = (time: Time): number => {
+    const now = clock.timeOfDay();
+    if (toMs(time) > now) return checkDuration(toMs(time) - now);
+    throw new InputError(`it has passed by the agent's clock, which reads ${new Date(now).toISOString()}`);
+  };
+  return {
+    durationMs: checkField("duration", duration, span) ?? checkField("endTime", endTime, until),
+    leaseMs: checkField("lease", lease, span),
+  };
+}
+
+function toStatusMessage({ rule, startTime, endTime, remainingMs, ...rest }: Status<IoRule>): StatusMessage {
+  const times = { startTime: toTime(startTime), endTime: toTime(endTime), remaining: toTime(remainingMs) };
+  return { ...rest, ...times, fault: { io: toIoMessage(rule) } };
+}

@@ -1,0 +1,40 @@
+import { formatDuration } from "./duration.js";
+import { InputError } from "./errors.js";
+
+/** A fault that everyone has forgotten is gone by the next day. */
+export const maxDurationMs = 24 * 3_600_000;
+
+/** Room for a namespace, an object's name and a UID. Ids are printed as they are, so they hold no control character. */
+const idPattern = /^[!-~]{1,512}$/;
+
+export function checkId(id: string): string {
+  if (!idPattern.test(id)) throw new InputError("it must be 1 to 512 printable ASCII characters, without spaces");
+  return id;
+}
+
+export function checkDuration(ms: number): number {
+  if (ms <= 0) throw new InputError("it must be more than zero");
+  if (ms > maxDurationMs) {
+    throw new InputError(`${formatDuration(ms)} is more than the maximum, ${formatDuration(maxDurationMs)}`);
+  }
+  return ms;
+}
+
+/** Says which field is wrong, in a form that lets a command name its flag instead. */
+export class FieldError extends InputError {
+  constructor(
+    readonly field: string,
+    readonly flaw: string,
+  ) {
+    super(`${field}: ${flaw}`);
+  }
+}
+
+/** Checks a field that may be absent, and puts its name to any complaint. */
+export function checkField<T, R>(field: string, value: T | undefined, check: (value: T) => R): R | undefined {
+  try {
+    return value === undefined ? undefined : check(value);
+  } catch (error) {
+    throw error instanceof InputError ? new FieldError(field, error.message) : error;
+  }
+}

@@ -1,0 +1,67 @@
+// The messages of proto/pillion/v1/agent.proto, as they are decoded: a field that is not set is absent, and so may be
+// one that holds its default.
+
+/** Both google.protobuf.Duration and google.protobuf.Timestamp. */
+export interface Time {
+  seconds?: number;
+  nanos?: number;
+}
+
+export interface IoFaultMessage {
+  methods?: string[];
+  path?: string;
+  volumePath?: string;
+  percent?: number;
+  seed?: number;
+  delay?: { min?: Time; max?: Time };
+  errno?: string;
+}
+
+export interface FaultMessage {
+  io?: IoFaultMessage;
+}
+
+export interface StatusMessage {
+  id: string;
+  fault: FaultMessage;
+  state: "ACTIVE" | "EXPIRED" | "ABANDONED" | "RECOVERED";
+  revision: string;
+  startTime: Time;
+  endTime: Time;
+  remaining?: Time;
+  matched?: number;
+  hits?: number;
+}
+
+export interface AgentInfoMessage {
+  version: string;
+  instance: string;
+  features?: string[];
+  volumes?: string[];
+  maxDuration: Time;
+}
+
+export interface ApplyRequest {
+  id?: string;
+  podUid?: string;
+  fault?: FaultMessage;
+  duration?: Time;
+  endTime?: Time;
+  lease?: Time;
+  requiredFeatures?: string[];
+}
+
+export interface AgentCalls {
+  Apply: { request: ApplyRequest; response: { status: StatusMessage; replaced?: StatusMessage; instance: string } };
+  Recover: { request: { id?: string; podUid?: string }; response: { status?: StatusMessage; wasActive?: boolean } };
+  List: { request: { podUid?: string }; response: { agent: AgentInfoMessage; faults?: StatusMessage[] } };
+}
+
+export function toTime(ms: number): Time {
+  const seconds = Math.trunc(ms / 1000);
+  return { seconds, nanos: Math.min(Math.round((ms - seconds * 1000) * 1e6), 999_999_999) };
+}
+
+export function toMs({ seconds = 0, nanos = 0 }: Time = {}): number {
+  return seconds * 1000 + nanos / 1e6;
+}
