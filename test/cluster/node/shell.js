@@ -1,5 +1,6 @@
 // Running other programs, taking turns, and waiting.
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { closeSync, mkdirSync, openSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -23,15 +24,21 @@ export function succeeds([program, ...args]) {
   return spawnSync(program, args, { stdio: "ignore" }).status === 0;
 }
 
-/** Runs `work` while no other process does so under this name. The kernel frees the lock of one that is killed. */
-export async function exclusively(name, work) {
+/** Waits until no other process holds this name, and gives the function that frees it. So does this process's end. */
+export async function lock(name) {
   mkdirSync(cache, { recursive: true });
-  const lock = openSync(join(cache, `${name}.lock`), "w");
+  const file = openSync(join(cache, `${name}.lock`), "w");
+  const [status] = await once(spawn("flock", ["3"], { stdio: ["ignore", 2, 2, file] }), "exit");
+  if (status !== 0) throw new Error(`cannot lock ${name}.lock in ${cache}`);
+  return () => closeSync(file);
+}
+
+export async function exclusively(name, work) {
+  const unlock = await lock(name);
   try {
-    output(["flock", "3"], { stdio: ["ignore", "pipe", "pipe", lock] });
     return await work();
   } finally {
-    closeSync(lock);
+    unlock();
   }
 }
 

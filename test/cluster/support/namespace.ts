@@ -1,9 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { eventually } from "../node/shell.js";
 import { documents, kubectl, tryKubectl } from "./kubectl.js";
+import { unscheduledPod } from "./objects.js";
 import { runId, runLabel } from "./settings.js";
 
 export const optedIn = { "admission-webhook": "enabled" };
+
+const suffix = () => randomBytes(3).toString("hex");
 
 /** A namespace that no other test uses, and kubectl aimed at it. */
 export class TestNamespace {
@@ -11,7 +14,7 @@ export class TestNamespace {
   readonly manifest: object;
 
   constructor(purpose: string, labels = {}) {
-    this.name = `${purpose}-${randomBytes(3).toString("hex")}`;
+    this.name = `${purpose}-${suffix()}`;
     const metadata = { name: this.name, labels: { [runLabel]: runId, ...labels } };
     this.manifest = { apiVersion: "v1", kind: "Namespace", metadata };
   }
@@ -34,6 +37,14 @@ export class TestNamespace {
   /** Gives the exit status and the warnings, where `apply` would throw. */
   tryApply(...items: (object | string)[]) {
     return tryKubectl(["-n", this.name, "apply", "-f", "-"], documents(...items));
+  }
+
+  /** Creates a pod that is never started. Gives it as it was stored, and the warnings that its creator saw. */
+  async admit(request?: string, spec = {}) {
+    const sent = JSON.stringify(unscheduledPod(`pod-${suffix()}`, request, spec));
+    const { status, stdout, stderr } = await tryKubectl(["-n", this.name, "create", "-f", "-", "-o", "json"], sent);
+    if (status !== 0) throw new Error(stderr);
+    return { pod: JSON.parse(stdout), warnings: stderr };
   }
 
   async get(...what: string[]) {
