@@ -27,12 +27,14 @@ export async function reconcile(
   const watches = objects.map(({ collection, name }) =>
     watch(client, { path: collection, fieldSelector: `metadata.name=${name}`, put: wake, remove: wake, onError }),
   );
-  for (let failures = 0; !signal.aborted; await pause(restMs, signal)) {
+  let failures = 0;
+  while (!signal.aborted) {
     changed = new AbortController();
     try {
       const dueMs = await pass();
       failures = 0;
       await pause(dueMs, changed.signal);
+      await pause(restMs, signal);
     } catch (error) {
       if (error === signal.reason) break;
       failures++;

@@ -20,7 +20,7 @@ export async function watchCertificateFiles(folder: string, hooks: SourceHooks<K
     let pair = checked(folder, await readPair(folder));
     let reported: string | undefined;
     publish(pair);
-    for (; !signal.aborted; await pause(pollMs, signal)) {
+    while (!signal.aborted) {
       try {
         const found = await readPair(folder);
         if (found.cert !== pair.cert || found.key !== pair.key) {
@@ -33,6 +33,7 @@ export async function watchCertificateFiles(folder: string, hooks: SourceHooks<K
         if (messageOf(error) !== reported) hooks.onError(error);
         reported = messageOf(error);
       }
+      await pause(pollMs, signal);
     }
   });
 }

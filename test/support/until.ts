@@ -1,0 +1,14 @@
+import { setTimeout } from "node:timers/promises";
+
+/** Repeats `assertion` until it stops throwing. When time runs out, its last failure is the test's. */
+export async function until<T>(assertion: () => T | Promise<T>, { seconds = 30, everyMs = 10 } = {}): Promise<T> {
+  const deadline = Date.now() + seconds * 1000;
+  for (;;) {
+    try {
+      return await assertion();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await setTimeout(everyMs);
+    }
+  }
+}
