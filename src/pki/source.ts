@@ -26,8 +26,9 @@ export function startSource<T>(
     stopping.signal.addEventListener("abort", () => reject(stopping.signal.reason as Error));
     let latest: T | undefined;
     const publish = (value: T): void => {
-      if (latest !== undefined && JSON.stringify(latest) !== JSON.stringify(value)) hooks.onChange?.(value);
+      const hasChanged = latest !== undefined && JSON.stringify(latest) !== JSON.stringify(value);
       latest = value;
+      if (hasChanged) hooks.onChange?.(value);
       resolve({ current: () => latest ?? value, stop });
     };
     run(publish, stopping.signal).catch(reject);
