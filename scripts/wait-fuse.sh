@@ -1,0 +1,54 @@
+#!/bin/sh
+# Holds up a container's start, as its postStart hook, until chaosfs answers. It runs in the application's image, so it
+# needs nothing but sh and sleep.
+set -eu
+
+usage() {
+  echo 'Usage: wait-fuse.sh [-f FILE] [-d SECONDS] [-r COUNT]
+
+Waits for the pid file that chaosfs writes once its mount answers, and fails after SECONDS times COUNT.
+
+  -f FILE      the pid file (default /tmp/fuse/pid)
+  -d SECONDS   the length of one try, in whole seconds (default 1)
+  -r COUNT     how many tries to make (default 60)
+  -h           print this
+
+Example:
+  wait-fuse.sh -f /tmp/fuse/pid -d 5 -r 60'
+}
+
+refuse() {
+  echo "wait-fuse.sh: $* (add -h for usage)" >&2
+  exit 2
+}
+
+file=/tmp/fuse/pid delay=1 tries=60
+while getopts :f:d:r:h flag; do
+  case $flag in
+    f) file=$OPTARG ;;
+    d) delay=$OPTARG ;;
+    r) tries=$OPTARG ;;
+    h) usage && exit ;;
+    :) refuse "-$OPTARG needs a value" ;;
+    *) refuse "unknown flag -$OPTARG" ;;
+  esac
+done
+shift $((OPTIND - 1))
+[ $# -eq 0 ] || refuse "unexpected argument \"$1\""
+for number in "$delay" "$tries"; do
+  case $number in '' | *[!0-9]* | 0?* | ???????*) refuse "-d and -r take a whole number below a million, not \"$number\"" ;; esac
+done
+
+[ -s "$file" ] && exit
+
+# Not every sleep takes a fraction.
+if sleep 0.01 2>/dev/null; then nap=0.1 naps=$((delay * tries * 10)); else nap=1 naps=$((delay * tries)); fi
+while [ ! -s "$file" ]; do
+  # The wait must end: a pod that is stuck in a postStart hook cannot even be deleted.
+  if [ "$naps" -le 0 ]; then
+    echo "wait-fuse.sh: chaosfs did not write $file within $((delay * tries))s; see the log of the chaosfs container" >&2
+    exit 1
+  fi
+  naps=$((naps - 1))
+  sleep "$nap"
+done

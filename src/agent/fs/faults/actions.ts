@@ -1,0 +1,26 @@
+import type { IoRule } from "../../../api/io-fault.js";
+import { counter, draw, type Fault, type Hit } from "./fault.js";
+
+/** One thing that a rule can ask for. It adds its part to the hit, given a fair number from 0 up to 1. */
+type Action = (rule: IoRule, hit: Hit, chance: number) => void;
+
+const delay: Action = ({ delay }, hit, chance) => {
+  if (delay) hit.delayMs += delay.minMs + chance * (delay.maxMs - delay.minMs);
+};
+
+const failure: Action = ({ errno }, hit) => {
+  hit.errno = errno;
+};
+
+// An action's place selects its sequence of draws, so new ones go at the end and seeds keep their meaning.
+const actions = [delay, failure];
+
+/** Counts a call that the fault's filters selected, and decides what becomes of it. */
+export function decide({ serial, rule, seed, counters }: Fault): Hit | undefined {
+  const nth = Number(Atomics.add(counters, counter.matched, 1n));
+  if (draw(seed, nth, 0) * 100 >= rule.percent) return undefined;
+  Atomics.add(counters, counter.hits, 1n);
+  const hit: Hit = { serial, delayMs: 0 };
+  actions.forEach((action, place) => action(rule, hit, draw(seed, nth, place + 1)));
+  return hit;
+}

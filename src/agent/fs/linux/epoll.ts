@@ -1,0 +1,36 @@
+import { O_CLOEXEC } from "./constants.js";
+import { check } from "./errors.js";
+import { libc } from "./libc.js";
+import { Memory } from "./memory.js";
+
+const EPOLL_CTL_ADD = 1;
+const EPOLL_CTL_DEL = 2;
+const EPOLLIN = 1;
+const EPOLLEXCLUSIVE = 1 << 28;
+
+// Only x64 packs `struct epoll_event`.
+const dataOffset = process.arch === "x64" ? 4 : 8;
+const event = Memory.of(16);
+
+export function createEpoll(): number {
+  return check(libc.epollCreate(O_CLOEXEC));
+}
+
+/** Of the threads that wait for an exclusive `fd`, only the first to have asked is woken, so it stays warm. */
+export function watch(epoll: number, fd: number, wake: "exclusive" | "all"): void {
+  event.set32(0, wake === "all" ? EPOLLIN : EPOLLIN | EPOLLEXCLUSIVE);
+  event.set32(dataOffset, fd);
+  check(libc.epollControl(epoll, EPOLL_CTL_ADD, fd, event.address));
+}
+
+export function unwatch(epoll: number, fd: number): void {
+  libc.epollControl(epoll, EPOLL_CTL_DEL, fd, event.address);
+}
+
+/** The next readable descriptor, or undefined if the time ran out. A negative time never does. */
+export function nextReadable(epoll: number, timeoutMs: number): number | undefined {
+  for (;;) {
+    const count = libc.epollWait(epoll, event.address, 1, timeoutMs);
+    if (count >= 0) return count === 0 ? undefined : event.i32(dataOffset);
+  }
+}

@@ -1,0 +1,80 @@
+import type { Fault, Hit } from "./faults/fault.js";
+import type { NodeMemory } from "./state/nodes.js";
+
+export interface Volume {
+  /** Where the application sees it. Faults name this, and their globs match below it. */
+  path: string;
+  /** The real directory. */
+  original: string;
+  mountpoint: string;
+  /** Others write to the real directory too, so the kernel may trust nothing that it has cached. */
+  shared: boolean;
+}
+
+export interface MountedVolume extends Volume {
+  index: number;
+  /** The descriptor of its connection to /dev/fuse. */
+  device: number;
+  root: number;
+  mountFlags: number;
+}
+
+/** What all threads share. None of it belongs to a worker, so a crash loses none of it. */
+export interface Shared {
+  volumes: MountedVolume[];
+  nodes: NodeMemory;
+  handles: SharedArrayBuffer;
+  seats: SharedArrayBuffer;
+  /** One word, raised after each posting of the faults. */
+  generation: SharedArrayBuffer;
+  /** The reading end of the pipe of delayed requests whose time has come. */
+  resumed: number;
+  /** A descriptor that turns readable when the workers are to stop. */
+  stop: number;
+}
+
+export interface WorkerData extends Shared {
+  seat: number;
+  epoll: number;
+  requestBuffer: SharedArrayBuffer;
+  faults: Fault[];
+}
+
+/** A request that the main thread is to answer. */
+export interface Ticket {
+  device: number;
+  unique: bigint;
+}
+
+export interface Delayed extends Ticket {
+  kind: "delayed";
+  /** From `pack`. */
+  parcel: number;
+  hits: Hit[];
+}
+
+export interface LockRequest extends Ticket {
+  kind: "lock";
+  mode: "test" | "try" | "wait";
+  /** A BSD lock, which belongs to the handle and covers the whole file. */
+  flock: boolean;
+  node: number;
+  handle: number;
+  owner: bigint;
+  pid: number;
+  type: number;
+  start: bigint;
+  /** The last byte covered. */
+  end: bigint;
+}
+
+export type Message =
+  | Delayed
+  | LockRequest
+  | ({ kind: "flush"; node: number; owner: bigint; result: number } & Ticket)
+  | ({ kind: "release"; node: number; handle: number } & Ticket)
+  | ({ kind: "sync"; handle: number; dataOnly: boolean } & Ticket)
+  | ({ kind: "interrupt" } & Ticket)
+  | { kind: "ready" | "unmounted"; device: number }
+  | { kind: "saturated" }
+  | { kind: "crowded" };

@@ -1,0 +1,130 @@
+import type { IoMethod } from "../../../api/io-fault.js";
+import { maxTransfer } from "../fuse/protocol.js";
+import { F_GETFL, F_SETFL, O_ACCMODE, O_APPEND, O_DIRECT, O_WRONLY } from "../linux/constants.js";
+import { check, orErrno } from "../linux/errors.js";
+import { libc, pageSize } from "../linux/libc.js";
+import { Memory } from "../linux/memory.js";
+import { handleField } from "../state/handles.js";
+import { activity, standingWorkers } from "../state/seats.js";
+import { nodeAt, noReply, ticketOf, type Call, type Operation } from "./operation.js";
+
+const WRITE_CACHE = 1;
+const WRITE_KILL_SUIDGID = 4;
+const RWF_APPEND = 16;
+
+/** Keeps the backing descriptor's O_DIRECT in step with the application's, which fcntl can change at any time. */
+function matchDirect({ handles }: Call, handle: number, flags: number): void {
+  const current = handles.get(handle, handleField.flags);
+  if (((current ^ flags) & O_DIRECT) === 0) return;
+  check(libc.fcntl(handle, F_SETFL, (libc.fcntl(handle, F_GETFL, 0) & ~O_DIRECT) | (flags & O_DIRECT)));
+  handles.set(handle, handleField.flags, current ^ O_DIRECT);
+}
+
+/** The check of attributes that comes before a read stands for that read, whether or not the data is cached. */
+export function gateMethods({ handles, faults }: Call, handle: number): IoMethod[] {
+  if ((handles.get(handle, handleField.flags) & O_ACCMODE) === O_WRONLY) return [];
+  handles.set(handle, handleField.gatedIn, faults.generation);
+  return ["read"];
+}
+
+export const read: Operation = {
+  // What no gate has seen is a page fault or a splice.
+  methods: ({ handles, request, faults }) =>
+    handles.get(request.handle, handleField.gatedIn) === faults.generation ? [] : ["read"],
+  serve(call) {
+    const { request, reply } = call;
+    matchDirect(call, request.handle, request.u32(32));
+    return orErrno(libc.pread(request.handle, reply.body.address, request.u32(16), request.i64(8)));
+  },
+};
+
+/**
+ * The kernel cuts a write in two where it leaves a page that is not cached, and does not mark the second part. So that
+ * the call counts once, a write from inside a page exactly to its end is taken for a first part, unless it looks like
+ * one of a series of equal records.
+ */
+function writeMethods({ handles, request }: Call): IoMethod[] {
+  const { handle } = request;
+  const [offset, size] = [request.u32(8), request.u32(16)];
+  const continues = offset !== 0 && (offset | 0) === handles.get(handle, handleField.continuesAt);
+  const lastSize = handles.get(handle, handleField.lastWriteSize);
+  const isRecord = size === lastSize || request.u32(32) & O_DIRECT || (lastSize === 0 && size % 512 === 0);
+  const isCut = !continues && !isRecord && size < pageSize && (offset % pageSize) + size === pageSize;
+  handles.set(handle, handleField.continuesAt, isCut ? offset + size : 0);
+  if (!continues && !isCut) handles.set(handle, handleField.lastWriteSize, size);
+  return continues ? [] : ["write"];
+}
+
+const vector = Memory.of(16);
+
+export const write: Operation = {
+  methods: writeMethods,
+  serve(call) {
+    const { request } = call;
+    const { handle } = request;
+    const size = request.u32(16);
+    const writeFlags = request.u32(20);
+    const flags = writeFlags & WRITE_CACHE ? 0 : request.u32(32);
+    matchDirect(call, handle, flags);
+    call.identity.clearSetid((writeFlags & WRITE_KILL_SUIDGID) !== 0);
+    vector.set64(0, request.address(40));
+    vector.set64(8, size);
+    const append = flags & O_APPEND ? RWF_APPEND : 0;
+    return putSize(call, check(libc.pwritev2(handle, vector.address, 1, request.i64(8), append)));
+  },
+  refuse({ handles, request }, errno) {
+    handles.set(request.handle, handleField.continuesAt, 0);
+    return -errno;
+  },
+};
+
+function putSize({ reply }: Call, size: number | bigint): number {
+  reply.body.set64(0, size);
+  return 8;
+}
+
+function sync(call: Call): number {
+  const { request, seats, seat } = call;
+  const dataOnly = (request.u32(8) & 1) !== 0;
+  seats.set(seat, activity.syncing);
+  if (seats.count(activity.syncing) < standingWorkers) {
+    return orErrno(dataOnly ? libc.fdatasync(request.handle) : libc.fsync(request.handle));
+  }
+  // The last standing worker must not wait for the disk.
+  call.post({ kind: "sync", ...ticketOf(call), handle: request.handle, dataOnly });
+  return noReply;
+}
+
+export const fsync: Operation = { methods: ["fsync"], serve: sync };
+export const fsyncdir: Operation = { methods: ["fsyncdir", "fsync"], serve: sync };
+
+export const fallocate: Operation = {
+  methods: ["allocate"],
+  serve: ({ request }) => orErrno(libc.fallocate(request.handle, request.u32(24), request.i64(8), request.i64(16))),
+};
+
+/** Only the search for data and holes gets here. */
+export const lseek: Operation = {
+  serve: (call) => putSize(call, check(libc.lseek(call.request.handle, call.request.i64(8), call.request.u32(16)))),
+};
+
+/** Callers repeat a short copy, and this keeps one request from occupying a worker for long. */
+const maxCopy = 64 * maxTransfer;
+
+export const copyFileRange: Operation = {
+  methods: ["read", "write"],
+  paths: (call) => [call.nodes.pathOf(call.node), call.nodes.pathOf(nodeAt(call, 16))],
+  serve(call) {
+    const { request } = call;
+    const size = Math.min(Number(request.i64(40)), maxCopy);
+    const copied = libc.copyFileRange(
+      request.handle,
+      request.address(8),
+      request.u32(24),
+      request.address(32),
+      size,
+      0,
+    );
+    return putSize(call, check(copied));
+  },
+};

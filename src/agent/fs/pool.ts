@@ -1,0 +1,117 @@
+import { setImmediate, setTimeout as sleep } from "node:timers/promises";
+import { Worker } from "node:worker_threads";
+import { errno } from "../../api/errno.js";
+import type { Log } from "../log.js";
+import type { Fault } from "./faults/fault.js";
+import { messageBufferSize } from "./fuse/protocol.js";
+import type { Reply } from "./fuse/reply.js";
+import { Request } from "./fuse/request.js";
+import { createEpoll } from "./linux/epoll.js";
+import { libc } from "./linux/libc.js";
+import type { Message, Shared, WorkerData } from "./messages.js";
+import { Nodes } from "./state/nodes.js";
+import { activity, maxWorkers, Seats, standingWorkers } from "./state/seats.js";
+
+/** All workers on the same requests for this long are taken to be stuck. A busy machine seldom stalls them as long. */
+const stuckMs = 50;
+
+/** Keeps a worker that crashes at once from taking a whole core. */
+const restartPauseMs = 100;
+
+/** A worker keeps nothing between requests, so a small heap costs it no speed. */
+const resourceLimits = { maxYoungGenerationSizeMb: 1, maxOldGenerationSizeMb: 64 };
+
+interface Ports {
+  reply: Reply;
+  log: Log;
+  receive: (message: Message) => void;
+  /** A worker could not even start. */
+  broke: (error: unknown) => void;
+}
+
+/** Starts the workers, adds more while all are stuck, and replaces one that dies. */
+export class Pool {
+  private readonly workers = new Map<number, Worker>();
+  private readonly seats: Seats;
+  private faults: Fault[] = [];
+  private stopping = false;
+
+  constructor(
+    private readonly shared: Shared,
+    private readonly ports: Ports,
+  ) {
+    this.seats = new Seats(shared.seats);
+  }
+
+  start(): void {
+    for (let seat = 0; seat < standingWorkers; seat++) this.seat(seat);
+  }
+
+  /** From now on, a worker that leaves is not replaced. */
+  retire(): void {
+    this.stopping = true;
+  }
+
+  /** Every request that a worker reads after this returns is offered to these faults. */
+  publish(faults: Fault[]): void {
+    this.faults = faults;
+    for (const worker of this.workers.values()) worker.postMessage(faults);
+    Atomics.add(new Int32Array(this.shared.generation), 0, 1);
+  }
+
+  /** Waits, though not for the stuck, until the requests now in the workers' hands are done and their messages in. */
+  async settle(): Promise<void> {
+    const before = this.turns();
+    for (let waited = 0; waited < stuckMs && this.unfinished(before) > 0; waited++) await sleep(1);
+    await setImmediate();
+    await setImmediate();
+  }
+
+  /** Follows up a worker's alarm that none was idle. */
+  async relieve(): Promise<void> {
+    do {
+      const before = this.turns();
+      await sleep(stuckMs);
+      const vacant = Array.from({ length: maxWorkers }, (_, seat) => seat).find((seat) => !this.workers.has(seat));
+      if (this.unfinished(before) === this.workers.size && vacant !== undefined) this.seat(vacant);
+      this.seats.clearAlarm();
+    } while (!this.stopping && this.seats.raiseAlarm());
+  }
+
+  private turns(): Map<number, number | undefined> {
+    return new Map([...this.workers.keys()].map((seat) => [seat, this.seats.turnOf(seat)]));
+  }
+
+  private unfinished(turns: Map<number, number | undefined>): number {
+    return [...turns].filter(([seat, turn]) => turn !== undefined && turn === this.seats.turnOf(seat)).length;
+  }
+
+  private seat(seat: number): void {
+    if (this.stopping || this.workers.has(seat)) return;
+    const requestBuffer = new SharedArrayBuffer(messageBufferSize);
+    const workerData: WorkerData = { ...this.shared, seat, epoll: createEpoll(), requestBuffer, faults: this.faults };
+    const worker = new Worker(new URL("worker.js", import.meta.url), { workerData, resourceLimits });
+    this.workers.set(seat, worker);
+    let failure: unknown;
+    worker.on("message", this.ports.receive);
+    worker.on("error", (error) => (failure = error));
+    worker.on("exit", (code) => {
+      libc.close(workerData.epoll);
+      this.workers.delete(seat);
+      if (!this.stopping && (code !== 0 || seat < standingWorkers)) this.replace(workerData, failure);
+    });
+  }
+
+  private replace({ seat, nodes, requestBuffer }: WorkerData, failure: unknown): void {
+    if (failure && this.workers.size === 0) this.ports.broke(failure);
+    const cause = failure instanceof Error ? failure.stack : "it was terminated";
+    this.ports.log.error(`a file system worker died and is being replaced: ${cause}`);
+    new Nodes(nodes, seat + 1).mutex.abandon();
+    // Its request may be half done, so it cannot be run again. If it was answered already, the kernel ignores this.
+    const device = this.seats.deviceOf(seat);
+    if (device) this.ports.reply.sendLater(device, new Request(requestBuffer).unique, -errno.EIO);
+    this.seats.setDevice(seat, 0);
+    this.seats.set(seat, activity.absent);
+    if (seat < standingWorkers) setTimeout(() => this.seat(seat), restartPauseMs);
+  }
+}

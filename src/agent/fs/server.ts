@@ -1,0 +1,141 @@
+import { EventEmitter, once } from "node:events";
+import { fdatasync, fsync } from "node:fs";
+import type { Log } from "../log.js";
+import { Delays } from "./faults/delays.js";
+import type { Fault } from "./faults/fault.js";
+import { Reply } from "./fuse/reply.js";
+import { Interrupts } from "./interrupts.js";
+import { O_CLOEXEC, O_NONBLOCK } from "./linux/constants.js";
+import { check } from "./linux/errors.js";
+import { statFd } from "./linux/files.js";
+import { libc } from "./linux/libc.js";
+import { Memory } from "./linux/memory.js";
+import { Locks } from "./locks/locks.js";
+import type { Message, MountedVolume, Ticket, Volume } from "./messages.js";
+import { mount, openOriginal, unmount } from "./mount.js";
+import { endLeases } from "./ops/caching.js";
+import { Pool } from "./pool.js";
+import { Pruner } from "./pruner.js";
+import { allocateHandles } from "./state/handles.js";
+import { allocateNodes, Nodes } from "./state/nodes.js";
+import { allocateSeats, maxWorkers } from "./state/seats.js";
+
+/** The main thread's half of the file system: the mounts, and every request that has to wait for something. */
+export class Server {
+  private readonly events = new EventEmitter();
+  private readonly volumes: MountedVolume[] = [];
+  private readonly reply = new Reply();
+  private readonly interrupts = new Interrupts();
+  private readonly stopPipe = pipe();
+  private readonly nodes: Nodes;
+  private readonly pool: Pool;
+  private readonly delays: Delays;
+  private readonly locks: Locks;
+  private readonly pruner: Pruner;
+  private faults: Fault[] = [];
+
+  /** Resolves when someone else has unmounted a volume, and rejects if no worker can run. */
+  readonly lost = once(this.events, "unmounted");
+
+  constructor(log: Log) {
+    const { volumes, reply, interrupts } = this;
+    const resumed = pipe();
+    const shared = {
+      volumes,
+      nodes: allocateNodes(),
+      handles: allocateHandles(),
+      seats: allocateSeats(),
+      generation: new SharedArrayBuffer(4),
+      resumed: resumed.reading,
+      stop: this.stopPipe.reading,
+    };
+    this.nodes = new Nodes(shared.nodes, maxWorkers + 1);
+    this.pool = new Pool(shared, {
+      reply,
+      log,
+      receive: (message) => this.receive(message),
+      broke: (error) => this.events.emit("error", error),
+    });
+    this.delays = new Delays(resumed.writing, interrupts, (serial) => this.faults.some((f) => f.serial === serial));
+    this.locks = new Locks(reply, interrupts, () => this.pool.settle());
+    this.pruner = new Pruner(this.nodes, volumes, log);
+    // Node waits for its workers at exit, and they would wait in the kernel for ever.
+    process.once("exit", () => this.stop());
+  }
+
+  /** Mounts volumes that `checkVolume` has passed. Resolves once all answer, and leaves none mounted if it fails. */
+  async start(volumes: Volume[]): Promise<void> {
+    try {
+      for (const [index, volume] of volumes.entries()) {
+        const fd = openOriginal(volume);
+        check(statFd(fd));
+        this.volumes.push({ ...volume, index, root: this.nodes.addRoot(index, fd), ...mount(volume, fd) });
+      }
+      this.pool.start();
+      await Promise.race([this.lost, Promise.all(this.volumes.map(({ device }) => once(this.events, `${device}`)))]);
+    } catch (error) {
+      this.unmount();
+      throw error;
+    }
+  }
+
+  unmount(): void {
+    this.volumes.forEach(unmount);
+  }
+
+  /** Puts these faults in force in place of the last, and releases what the others had delayed. */
+  async setFaults(faults: Fault[]): Promise<void> {
+    this.faults = faults;
+    this.pool.publish(faults);
+    this.delays.reviewAll();
+    await this.pool.settle();
+  }
+
+  endLeases(): void {
+    endLeases(this.nodes, this.volumes);
+  }
+
+  private stop(): void {
+    this.pool.retire();
+    libc.close(this.stopPipe.writing);
+  }
+
+  private receive(message: Message): void {
+    switch (message.kind) {
+      case "delayed":
+        return this.delays.hold(message);
+      case "interrupt":
+        return this.interrupts.deliver(message);
+      case "lock":
+        return void this.locks.serve(message);
+      case "flush":
+        this.locks.flush(message.node, message.owner);
+        return this.answer(message, message.result);
+      case "release":
+        this.locks.release(message.node, message.handle);
+        return this.answer(message, 0);
+      case "sync":
+        return (message.dataOnly ? fdatasync : fsync)(message.handle, (error) =>
+          this.answer(message, error?.errno ?? 0),
+        );
+      case "saturated":
+        return void this.pool.relieve();
+      case "crowded":
+        return void this.pruner.pruneIfCrowded();
+      case "ready":
+        return void this.events.emit(`${message.device}`);
+      case "unmounted":
+        return void this.events.emit("unmounted");
+    }
+  }
+
+  private answer({ device, unique }: Ticket, result: number): void {
+    this.reply.sendLater(device, unique, result);
+  }
+}
+
+function pipe(): { reading: number; writing: number } {
+  const ends = Memory.of(8);
+  check(libc.pipe(ends.address, O_NONBLOCK | O_CLOEXEC));
+  return { reading: ends.i32(0), writing: ends.i32(4) };
+}

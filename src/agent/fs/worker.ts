@@ -1,0 +1,104 @@
+// A worker's whole life is this loop. It blocks in the kernel and never returns to Node's event loop.
+import { parentPort, workerData, type MessagePort } from "node:worker_threads";
+import { errno } from "../../api/errno.js";
+import type { Hit } from "./faults/fault.js";
+import { Matcher } from "./faults/matcher.js";
+import { pack, receive } from "./faults/parcel.js";
+import { Reply } from "./fuse/reply.js";
+import { Request } from "./fuse/request.js";
+import { nextReadable, unwatch, watch } from "./linux/epoll.js";
+import { negatedErrno } from "./linux/errors.js";
+import { Identity } from "./linux/identity.js";
+import { lastErrno, libc } from "./linux/libc.js";
+import type { MountedVolume, WorkerData } from "./messages.js";
+import { operationFor } from "./ops/index.js";
+import { nodeOf, noReply, ticketOf, type Call, type Operation } from "./ops/operation.js";
+import { Descriptors } from "./state/descriptors.js";
+import { Handles } from "./state/handles.js";
+import { Nodes } from "./state/nodes.js";
+import { activity, Seats, standingWorkers } from "./state/seats.js";
+
+/** How long a worker beyond the standing ones stays without work. */
+const spareIdleMs = 10_000;
+
+const data = workerData as WorkerData;
+const port = parentPort as MessagePort;
+const { seat, epoll } = data;
+const request = new Request(data.requestBuffer);
+const nodes = new Nodes(data.nodes, seat + 1);
+const seats = new Seats(data.seats);
+const volumes = new Map(data.volumes.map((volume) => [volume.device, volume]));
+
+const call: Call = {
+  volume: data.volumes[0] as MountedVolume,
+  node: 0,
+  request,
+  reply: new Reply(),
+  nodes,
+  descriptors: new Descriptors(nodes),
+  handles: new Handles(data.handles),
+  identity: new Identity(),
+  faults: new Matcher(data.faults, new Int32Array(data.generation), port),
+  seats,
+  seat,
+  post: (message) => port.postMessage(message),
+};
+
+function serveNew(device: number): void {
+  if (libc.read(device, request.memory.address, request.memory.bytes.length) < 0) {
+    // Any other failure means that another worker took the request, or its caller gave up.
+    if (lastErrno() !== errno.ENODEV) return;
+    unwatch(epoll, device);
+    return call.post({ kind: "unmounted", device });
+  }
+  const operation = begin(device);
+  const hits = call.faults.hits(operation, call);
+  if (hits.length > 0 && hits.some((hit) => hit.delayMs > 0)) postpone([...hits]);
+  else finish(operation, hits);
+}
+
+function postpone(hits: Hit[]): void {
+  call.post({ kind: "delayed", ...ticketOf(call), hits, parcel: pack(request, { device: call.volume.device, hits }) });
+}
+
+function serveDelayed(): void {
+  const label = receive(data.resumed, request);
+  if (label) finish(begin(label.device), call.faults.stillInForce(label.hits));
+}
+
+function begin(device: number): Operation {
+  seats.setDevice(seat, device);
+  if (seats.raiseAlarm()) call.post({ kind: "saturated" });
+  call.volume = volumes.get(device) as MountedVolume;
+  call.node = nodeOf(call.volume, request.nodeId);
+  return operationFor(request.opcode);
+}
+
+function finish(operation: Operation, hits: readonly Hit[]): void {
+  const result = resultOf(operation, hits);
+  if (result !== noReply) call.reply.send(call.volume.device, request, result);
+  call.descriptors.returnAll();
+}
+
+function resultOf(operation: Operation, hits: readonly Hit[]): number {
+  for (const hit of hits) if (hit.errno) return operation.refuse?.(call, hit.errno) ?? -hit.errno;
+  try {
+    call.identity.become(request.uid, request.gid);
+    return operation.serve(call);
+  } catch (error) {
+    return negatedErrno(error);
+  }
+}
+
+watch(epoll, data.stop, "all");
+for (const fd of [data.resumed, ...volumes.keys()]) watch(epoll, fd, "exclusive");
+for (;;) {
+  seats.setDevice(seat, 0);
+  seats.set(seat, activity.idle);
+  const fd = nextReadable(epoll, seat < standingWorkers ? -1 : spareIdleMs);
+  if (fd === undefined || fd === data.stop) break;
+  seats.begin(seat);
+  if (fd === data.resumed) serveDelayed();
+  else serveNew(fd);
+}
+seats.set(seat, activity.absent);
