@@ -79,6 +79,7 @@ export class KubeClient {
   }
 
   /** All pages of a collection. The timeout is for each page. */
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the caller knows the kind
   async list<T = KubeObject>(path: string, options?: CallOptions): Promise<{ items: T[]; resourceVersion: string }> {
     const pages: T[][] = [];
     for (let next: string | undefined; ;) {
