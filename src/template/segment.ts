@@ -25,9 +25,21 @@ export interface ValueSegment {
   printed?: string;
   /** What it means as the whole of an unquoted scalar, if not `text`: what `quote` or `toJson` were given. */
   alone?: Json;
-  /** Why it is harmless in a shell script: it went through `shellquote`, or it is a literal of the template. */
+  /**
+   * Why it is harmless in a shell script: it went through `shellquote`, or it is a literal of the template. Where there
+   * is an `alone`, "quoted" vouches for that only: the quotes that `quote` put around `text` undo those of `shellquote`.
+   */
   shell?: "quoted" | "literal";
   line: number;
   /** The action as written, without its braces, for messages. */
   action: string;
+}
+
+export function printedOf(segment: Segment): string {
+  return segment.kind === "value" ? (segment.printed ?? segment.text) : segment.text;
+}
+
+/** Exactly what Go prints. */
+export function printed(segments: readonly Segment[]): string {
+  return segments.reduce((text, segment) => text + printedOf(segment), "");
 }

@@ -1,0 +1,65 @@
+import { own } from "../../api/json.js";
+import { BadArgument } from "../errors.js";
+import { show } from "../format/verbs.js";
+import type { Run } from "../run.js";
+import { emptyMap, isMap, isNil, keysOf, wrongKind, type Data } from "../values.js";
+import { data, fixed, int, list, map, string, variadic, type Library } from "./signature.js";
+
+export const collections: Library = {
+  len: fixed([data], (value, run) => {
+    if (typeof value === "string") return Buffer.byteLength(value);
+    if (Array.isArray(value)) return value.length;
+    if (isMap(value)) return keysOf(value, run).length;
+    throw wrongKind("a string, list or map", value);
+  }),
+  index: variadic([data], data, (value, keys, run) => {
+    if (value === null) throw wrongKind("a string, list or map", value);
+    return keys.reduce((item: Data, key) => itemOf(item, key, run), value);
+  }),
+  slice: variadic([data], int, slice),
+
+  list: variadic([], data, (items) => items),
+  dict: variadic([], data, (items, run) => {
+    const result = emptyMap();
+    run.spend(4 * items.length);
+    for (let at = 0; at < items.length; at += 2) {
+      result[show(items[at] ?? null, run)] = at + 1 < items.length ? items[at + 1] : "";
+    }
+    return result;
+  }),
+  hasKey: fixed([map, string], (members, key) => own(members, key) !== undefined),
+  append: fixed([list, data], (items, item, run) => {
+    run.scan(items.length);
+    return items.concat([item]);
+  }),
+  first: fixed([list], (items) => items[0] ?? null),
+  last: fixed([list], (items) => items.at(-1) ?? null),
+};
+
+function itemOf(value: Data, key: Data, run: Run): Data {
+  if (isNil(value)) return value;
+  if (isMap(value)) return run.member(value, string(key));
+  const items = itemsOf(value, run);
+  const item = items[int(key)];
+  if (item === undefined) throw new BadArgument(`${int(key)} is out of range for a length of ${items.length}`);
+  return item;
+}
+
+function slice(value: Data, bounds: number[], run: Run): Data {
+  const items = itemsOf(value, run);
+  if (bounds.length > (Array.isArray(items) ? 3 : 2)) throw new BadArgument("too many indexes");
+  const [start = 0, end = items.length, capacity = end] = bounds;
+  if (start < 0 || start > end || end > capacity || capacity > items.length) {
+    throw new BadArgument(`[${bounds.join(":")}] is out of range for a length of ${items.length}`);
+  }
+  run.scan(end - start);
+  return Array.isArray(items) ? items.slice(start, end) : items.toString("utf8", start, end);
+}
+
+/** To Go, a string is its bytes. */
+function itemsOf(value: Data, run: Run): Data[] | Buffer {
+  if (Array.isArray(value)) return value;
+  if (typeof value !== "string") throw wrongKind("a string or list", value);
+  run.spend(10 + value.length / 8);
+  return Buffer.from(value);
+}

@@ -1,0 +1,62 @@
+import { BadArgument, Failure } from "../errors.js";
+import type { Budget } from "../limits.js";
+import {
+  Absent,
+  compareStrings,
+  describeKind,
+  floatOf,
+  isInt,
+  isNil,
+  isTrue,
+  kindOf,
+  plain,
+  wrongKind,
+  type Data,
+} from "../values.js";
+import { bool, data, fixed, kept, string, variadic, type Library } from "./signature.js";
+
+export const logic: Library = {
+  and: { least: 1, most: Infinity },
+  or: { least: 1, most: Infinity },
+  not: fixed([kept], (value, run) => !isTrue(value, run)),
+  eq: variadic([data, data], data, (a, b, others, run) => [b, ...others].some((other) => equals(a, other, run))),
+  ne: fixed([data, data], (a, b, run) => !equals(a, b, run)),
+  lt: fixed([data, data], (a, b, run) => compare(a, b, run) < 0),
+  le: fixed([data, data], (a, b, run) => compare(a, b, run) <= 0),
+  gt: fixed([data, data], (a, b, run) => compare(a, b, run) > 0),
+  ge: fixed([data, data], (a, b, run) => compare(a, b, run) >= 0),
+  // Go has it, but no value here is a function.
+  call: variadic([kept], kept, (callee) => {
+    throw wrongKind("a function", callee);
+  }),
+
+  empty: fixed([kept], (value, run) => !isTrue(value, run)),
+  default: variadic([kept], kept, (fallback, [given = null], run) => (isTrue(given, run) ? given : fallback)),
+  coalesce: variadic([], kept, (values, run) => {
+    return values.find((value) => isTrue(value, run)) ?? values.findLast((value) => value instanceof Absent) ?? null;
+  }),
+  ternary: fixed([kept, kept, bool], (ifTrue, ifFalse, condition) => (condition ? ifTrue : ifFalse)),
+  required: fixed([string, kept], (message, value) => {
+    if (!isNil(value) && plain(value) !== "") return value;
+    throw new Failure(message, value instanceof Absent ? value.argument : undefined);
+  }),
+  fail: fixed([string], (message) => {
+    throw new Failure(message);
+  }),
+};
+
+function equals(a: Data, b: Data, budget: Budget): boolean {
+  if (isNil(a) || isNil(b)) return isNil(a) && isNil(b);
+  if (typeof a === typeof b && (typeof a === "string" || typeof a === "boolean")) return a === b;
+  return compare(a, b, budget) === 0;
+}
+
+function compare(a: Data, b: Data, budget: Budget): number {
+  if (typeof a === "string" && typeof b === "string") return compareStrings(a, b, budget);
+  if (isInt(a) && isInt(b)) return a < b ? -1 : Number(a > b);
+  const [x, y] = [floatOf(a), floatOf(b)];
+  if (x !== undefined && y !== undefined) return x - y;
+  for (const value of [a, b]) if (value instanceof Absent) throw value.failure();
+  const hint = kindOf(a) !== kindOf(b) && (isInt(a) || isInt(b)) ? '; "int" converts to an int' : "";
+  throw new BadArgument(`cannot compare ${describeKind(a)} with ${describeKind(b)}${hint}`);
+}

@@ -1,0 +1,35 @@
+import type { JsonObject } from "../api/json.js";
+import { Failure, TemplateError } from "./errors.js";
+import { functions } from "./functions/index.js";
+import { lower } from "./lower.js";
+import { readsOf, type Reads } from "./reads.js";
+import { Run } from "./run.js";
+import type { Segment } from "./segment.js";
+import { parse } from "./syntax/parser.js";
+
+export { TemplateError } from "./errors.js";
+export type { Read } from "./reads.js";
+export { printed, type Segment, type TextSegment, type ValueSegment } from "./segment.js";
+
+export interface Template extends Reads {
+  /** Throws a TemplateError. Segments may be shared between renderings: do not change them. */
+  render(data: JsonObject): Segment[];
+}
+
+/** Compiles a Go text/template, to be rendered many times. Throws a TemplateError. */
+export function compile(text: string): Template {
+  const tree = parse(text, functions);
+  const executable = lower(tree);
+  return { ...readsOf(tree), render: (data) => render(new Run(executable, data)) };
+}
+
+function render(run: Run): Segment[] {
+  try {
+    return run.render();
+  } catch (error) {
+    if (error instanceof Failure) throw new TemplateError(error.message, run.site, error.missing);
+    // Calls with thousands of arguments can fill the stack within the limit on depth.
+    if (error instanceof RangeError) throw new TemplateError(`rendering failed: ${error.message}`, run.site);
+    throw error;
+  }
+}

@@ -1,0 +1,64 @@
+import { printed, printedOf, type Segment, type TextSegment, type ValueSegment } from "./segment.js";
+
+/** The action that made a segment. */
+export interface Origin {
+  line: number;
+  action: string;
+}
+
+/** A string that remembers its segments. To a template it is a string like any other. */
+export class Spliced {
+  private joined?: string;
+  readonly length: number;
+
+  constructor(readonly segments: readonly Segment[]) {
+    this.length = segments.reduce((sum, segment) => sum + printedOf(segment).length, 0);
+  }
+
+  get text(): string {
+    return (this.joined ??= printed(this.segments));
+  }
+}
+
+export function valueSegment(text: string, { line, action }: Origin): ValueSegment {
+  return { kind: "value", text, line, action };
+}
+
+export function generatedText(text: string, { line }: { line: number }): TextSegment {
+  return { kind: "text", text, line, generated: true };
+}
+
+export function segmentsOf(text: string | Spliced, origin: Origin): readonly Segment[] {
+  return typeof text === "string" ? [valueSegment(text, origin)] : text.segments;
+}
+
+export type ShellMark = ValueSegment["shell"];
+
+/** One value, which keeps the mark if there is one. */
+export function marked(text: string, shell: ShellMark, { line, action }: Origin): string | Spliced {
+  return shell ? new Spliced([{ kind: "value", text, shell, line, action }]) : text;
+}
+
+const inertInShell = /^[\w@+=:,./-]*$/;
+
+/** The mark that a string made of these parts deserves: none, if a shell could act on an unmarked part. */
+export function jointMark(parts: readonly (string | Spliced)[]): ShellMark {
+  let joint: ShellMark;
+  for (const part of parts) {
+    if (typeof part === "string") {
+      if (!inertInShell.test(part)) return undefined;
+      continue;
+    }
+    for (const segment of part.segments) {
+      const mark = markOf(segment);
+      if (!mark && !inertInShell.test(printedOf(segment))) return undefined;
+      if (mark && joint !== "quoted") joint = mark;
+    }
+  }
+  return joint;
+}
+
+function markOf(segment: Segment): ShellMark {
+  if (segment.kind === "text") return "literal";
+  return segment.shell === "quoted" && segment.alone !== undefined ? undefined : segment.shell;
+}
