@@ -53,12 +53,17 @@ export interface VolumeMount {
 
 export interface Handler {
   exec?: { command?: string[] };
+  httpGet?: { host?: string; port: number | string };
+  tcpSocket?: { host?: string; port: number | string };
+  grpc?: { port: number };
+  successThreshold?: number;
 }
 
 export interface SecurityContext {
   privileged?: boolean;
   allowPrivilegeEscalation?: boolean;
   runAsUser?: number;
+  runAsGroup?: number;
   runAsNonRoot?: boolean;
   procMount?: string;
   capabilities?: { add?: string[]; drop?: string[] };
@@ -76,6 +81,7 @@ export interface Container {
   command?: string[];
   args?: string[];
   env?: EnvVar[];
+  envFrom?: object[];
   ports?: { name?: string; containerPort: number; hostPort?: number; protocol?: string }[];
   volumeMounts?: VolumeMount[];
   resources?: { requests?: Quantities; limits?: Quantities };
@@ -87,9 +93,20 @@ export interface Container {
   readinessProbe?: Handler;
 }
 
+interface ProjectedFiles {
+  defaultMode?: number;
+  items?: { mode?: number }[];
+}
+
 export interface Volume {
   name: string;
   emptyDir?: { medium?: string };
+  hostPath?: { path: string };
+  persistentVolumeClaim?: { claimName: string };
+  configMap?: ProjectedFiles & { name?: string };
+  secret?: ProjectedFiles & { secretName?: string };
+  projected?: ProjectedFiles;
+  downwardAPI?: ProjectedFiles;
 }
 
 export interface HostAlias {
@@ -106,7 +123,9 @@ export interface PodSpec {
   shareProcessNamespace?: boolean;
   hostNetwork?: boolean;
   hostPID?: boolean;
+  hostUsers?: boolean;
   nodeName?: string;
+  nodeSelector?: StringMap;
   restartPolicy?: string;
   terminationGracePeriodSeconds?: number;
   securityContext?: SecurityContext;

@@ -1,0 +1,86 @@
+import { isAlias, isCollection, isMap, isNode, isScalar, isSeq, Pair, visit } from "yaml";
+import type { Document, Node, YAMLMap, YAMLSeq } from "yaml";
+import { layout, toNode } from "./write.js";
+
+/** A JSON Patch operation, with its pointer taken apart. */
+export interface Edit {
+  op: "add" | "replace" | "remove";
+  path: string[];
+  value?: unknown;
+}
+
+/** The document's text after the edits, with its comments, key order and spellings kept. `source` sets the style. */
+export function editDocument(document: Document, edits: Edit[], source: string): string {
+  for (const edit of edits) {
+    if (touchesShared(document, edit)) document.contents = writtenOut(document.contents, new Map()) as Node;
+    const parent = nodesAlong(document, edit.path).at(-2);
+    if (!isCollection(parent)) throw new Error(`the document has nothing to edit at /${edit.path.join("/")}`);
+    if (parent.items.length === 0) parent.flow = false;
+    apply(parent, edit);
+  }
+  const indentSeq = !/^( *)[^\s#-].*:\n\1- /m.test(source);
+  return document.toString({ ...layout, indentSeq, directives: false });
+}
+
+function apply(parent: YAMLMap | YAMLSeq, { op, path, value }: Edit): void {
+  const key = path.at(-1) ?? "";
+  if (isSeq(parent)) {
+    const index = key === "-" ? parent.items.length : Number(key);
+    parent.items.splice(index, op === "add" ? 0 : 1, ...(op === "remove" ? [] : [toNode(value)]));
+    return;
+  }
+  const pair = pairOf(parent, key);
+  if (op === "remove") parent.items = parent.items.filter((item) => keyOf(item) !== key);
+  else if (pair) pair.value = toNode(value);
+  else parent.items.push(new Pair(toNode(key), toNode(value)));
+}
+
+/** The root, and what each step of the path leads to. */
+function nodesAlong(document: Document, path: string[]): unknown[] {
+  const nodes: unknown[] = [document.contents];
+  for (const key of path) {
+    const parent = nodes.at(-1);
+    nodes.push(isMap(parent) ? pairOf(parent, key)?.value : isSeq(parent) ? parent.items[Number(key)] : undefined);
+  }
+  return nodes;
+}
+
+/** Whether the edit would, through an anchor, an alias or a merge key, change another place or miss its own. */
+function touchesShared(document: Document, { path }: Edit): boolean {
+  const nodes = nodesAlong(document, path).filter(isNode);
+  let shared = nodes.some((node) => isAlias(node) || node.anchor || (isMap(node) && node.items.some(isMerge)));
+  const old = nodes[path.length];
+  if (old) visit(old, { Value: (_, node) => void (shared ||= node.anchor !== undefined) });
+  return shared;
+}
+
+/** The node with every alias and merge key replaced by what it stands for. The parser has bounded their size. */
+function writtenOut(node: unknown, anchors: Map<string, Node>): unknown {
+  if (isAlias(node)) return anchors.get(node.source)?.clone();
+  if (!isNode(node)) return node;
+  if (isSeq(node)) node.items = node.items.map((item) => writtenOut(item, anchors));
+  if (isMap(node)) {
+    const pairs = node.items.flatMap(({ key, value }) => {
+      const pair = new Pair(writtenOut(key, anchors), writtenOut(value, anchors));
+      if (!isMerge(pair)) return [pair];
+      const sources = isSeq(pair.value) ? pair.value.items.toReversed() : [pair.value];
+      return sources.filter(isMap).flatMap((source) => source.items);
+    });
+    node.items = [...new Map(pairs.map((pair) => [keyOf(pair), pair])).values()];
+  }
+  if (node.anchor) anchors.set(node.anchor, node);
+  delete node.anchor;
+  return node;
+}
+
+function keyOf({ key }: Pair): unknown {
+  return isScalar(key) ? key.value : key;
+}
+
+function pairOf(map: YAMLMap, key: string): Pair | undefined {
+  return map.items.findLast((pair) => keyOf(pair) === key);
+}
+
+function isMerge({ key }: Pair): boolean {
+  return isScalar(key) && key.type === "PLAIN" && key.value === "<<";
+}
