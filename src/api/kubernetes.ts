@@ -82,8 +82,9 @@ export interface Container {
   args?: string[];
   env?: EnvVar[];
   envFrom?: object[];
-  ports?: { name?: string; containerPort: number; hostPort?: number; protocol?: string }[];
+  ports?: { name?: string; containerPort: number; hostPort?: number; hostIP?: string; protocol?: string }[];
   volumeMounts?: VolumeMount[];
+  volumeDevices?: { name: string }[];
   resources?: { requests?: Quantities; limits?: Quantities };
   securityContext?: SecurityContext;
   restartPolicy?: string;

@@ -25,8 +25,8 @@ export function injectionsOf(pod: Pod): InjectionRecord[] {
   return recordsOf(
     pod,
     annotation.injected,
-    ({ template, hash, containers }) =>
-      typeof template === "string" && typeof hash === "string" && Array.isArray(containers),
+    ({ template, hash, config = "", containers }) =>
+      [template, hash, config].every((text) => typeof text === "string") && Array.isArray(containers),
   );
 }
 

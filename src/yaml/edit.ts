@@ -1,15 +1,15 @@
-import { isAlias, isCollection, isMap, isNode, isScalar, isSeq, Pair, visit } from "yaml";
-import type { Document, Node, YAMLMap, YAMLSeq } from "yaml";
+import { Document, isAlias, isCollection, isMap, isNode, isScalar, isSeq, Pair, visit } from "yaml";
+import type { Node, YAMLMap, YAMLSeq } from "yaml";
 import { layout, toNode } from "./write.js";
 
 /** A JSON Patch operation, with its pointer taken apart. */
 export interface Edit {
-  op: "add" | "replace" | "remove";
+  op: string;
   path: string[];
   value?: unknown;
 }
 
-/** The document's text after the edits, with its comments, key order and spellings kept. `source` sets the style. */
+/** The text that replaces `source`, the document's contents. Comments, key order and spellings are kept. */
 export function editDocument(document: Document, edits: Edit[], source: string): string {
   for (const edit of edits) {
     if (touchesShared(document, edit)) document.contents = writtenOut(document.contents, new Map()) as Node;
@@ -19,7 +19,11 @@ export function editDocument(document: Document, edits: Edit[], source: string):
     apply(parent, edit);
   }
   const indentSeq = !/^( *)[^\s#-].*:\n\1- /m.test(source);
-  return document.toString({ ...layout, indentSeq, directives: false });
+  const contents = Object.assign(document.contents as Node, { commentBefore: undefined, spaceBefore: false });
+  const [first] = isMap(contents) ? contents.items : [];
+  // What stands above the first key is outside `source`.
+  if (isNode(first?.key)) Object.assign(first.key, { commentBefore: undefined, spaceBefore: false });
+  return new Document(contents, { schema: "failsafe" }).toString({ ...layout, indentSeq });
 }
 
 function apply(parent: YAMLMap | YAMLSeq, { op, path, value }: Edit): void {

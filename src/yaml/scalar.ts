@@ -29,5 +29,7 @@ export function resolvePlain(text: string): ScalarValue {
 
 /** Whether kubectl, or another reader of YAML 1.1, could take this string for something else if it had no quotes. */
 export function looksTyped(text: string): boolean {
-  return resolvePlain(text) !== text || /^(<<|=|[-+]?\.(inf|nan)|\d{4}-\d.*|[-+]?\d[\d_]*(:\d\d?)+(\.\d*)?)$/i.test(text);
+  return (
+    resolvePlain(text) !== text || /^(<<|=|[-+]?\.(inf|nan)|\d{4}-\d.*|[-+]?\d[\d_]*(:\d\d?)+(\.\d*)?)$/i.test(text)
+  );
 }

@@ -18,7 +18,9 @@ export function toNode(value: unknown): Node {
   if (Array.isArray(value)) return Object.assign(new YAMLSeq(), { items: value.map(toNode) });
   if (isObject(value)) {
     const members = Object.entries(value).filter(([, member]) => member !== undefined);
-    return Object.assign(new YAMLMap(), { items: members.map(([key, member]) => new Pair(toNode(key), toNode(member))) });
+    return Object.assign(new YAMLMap(), {
+      items: members.map(([key, member]) => new Pair(toNode(key), toNode(member))),
+    });
   }
   if (typeof value !== "string") return new Scalar(stringify(value));
   // The library writes a block of nothing but white space wrongly.

@@ -1,0 +1,103 @@
+import type { ConfigMap, StringMap } from "../api/kubernetes.js";
+import { hasLabels } from "../api/labels.js";
+import { readConfigs, type ConfigEntry } from "./config-entry.js";
+import type { Finding, Origin } from "./finding.js";
+import { Renderer } from "./render/renderer.js";
+import { isUsable, readTemplate, type TemplateEntry } from "./template-entry.js";
+
+export interface CatalogRules {
+  templateNamespace: string;
+  templateLabels: StringMap;
+  configLabels: StringMap;
+}
+
+/** What one ConfigMap adds to a catalog. */
+export interface Contents {
+  template?: TemplateEntry;
+  configs: ConfigEntry[];
+}
+
+/** A ConfigMap in a file may name no namespace. Its configs then serve any, as `kubectl apply -n` would have it. */
+export const anyNamespace = "";
+
+/** The templates and injection configs that pods can ask for. What it holds depends on no order of arrival. */
+export class Catalog {
+  readonly renderer = new Renderer();
+  private readonly templates = new Map<string, TemplateEntry>();
+  /** By namespace, then by ConfigMap. */
+  private readonly configs = new Map<string, Map<string, ConfigEntry[]>>();
+  /** By namespace, then by lower-case name. Made on first use after a change. */
+  private readonly configIndex = new Map<string, Map<string, ConfigEntry[]>>();
+
+  constructor(readonly rules: CatalogRules) {}
+
+  /** Changes nothing. A template in a file counts in any namespace: naming the file is choice enough. */
+  read(configMap: ConfigMap, origin?: Origin): Contents {
+    const { templateNamespace, templateLabels, configLabels } = this.rules;
+    const placed = origin !== undefined || configMap.metadata?.namespace === templateNamespace;
+    return {
+      template: placed && hasLabels(configMap, templateLabels) ? readTemplate(configMap, origin) : undefined,
+      configs: hasLabels(configMap, configLabels) ? readConfigs(configMap, origin) : [],
+    };
+  }
+
+  /** Adds or replaces what the ConfigMap holds, which is nothing once it has lost its label. Returns its errors. */
+  put(configMap: ConfigMap, origin?: Origin): Finding[] {
+    const { name = "", namespace = anyNamespace } = configMap.metadata ?? {};
+    const { template, configs } = this.read(configMap, origin);
+    this.remove(namespace, name);
+    if (template) this.templates.set(name, template);
+    if (configs.length > 0) {
+      this.configs.set(namespace, (this.configs.get(namespace) ?? new Map<string, ConfigEntry[]>()).set(name, configs));
+    }
+    const findings = [...(template?.findings ?? []), ...configs.flatMap(({ errors }) => errors)];
+    return findings.filter(({ severity }) => severity === "error");
+  }
+
+  remove(namespace: string, name: string): void {
+    if (namespace === this.rules.templateNamespace) this.templates.delete(name);
+    const holders = this.configs.get(namespace);
+    holders?.delete(name);
+    if (holders?.size === 0) this.configs.delete(namespace);
+    this.configIndex.delete(namespace);
+  }
+
+  template(name: string): TemplateEntry | undefined {
+    return this.templates.get(name.toLowerCase());
+  }
+
+  /** More than one means that the name is ambiguous. */
+  configsNamed(namespace: string, name: string): ConfigEntry[] {
+    const key = name.toLowerCase();
+    return this.indexOf(namespace)?.get(key) ?? this.indexOf(anyNamespace)?.get(key) ?? [];
+  }
+
+  templateNames(): string[] {
+    return [...this.templates.keys()].sort();
+  }
+
+  configNames(namespace: string): string[] {
+    return [namespace, anyNamespace].flatMap((scope) => [...(this.indexOf(scope)?.keys() ?? [])]).sort();
+  }
+
+  counts(): { templates: number; configs: number; broken: number } {
+    const templates = [...this.templates.values()];
+    const configs = [...this.configs.values()].flatMap((holders) => [...holders.values()].flat());
+    const usable = templates.filter(isUsable).length + configs.filter(({ config }) => config).length;
+    return { templates: templates.length, configs: configs.length, broken: templates.length + configs.length - usable };
+  }
+
+  private indexOf(namespace: string): Map<string, ConfigEntry[]> | undefined {
+    const holders = this.configs.get(namespace);
+    if (!holders) return undefined;
+    let index = this.configIndex.get(namespace);
+    if (!index) {
+      this.configIndex.set(namespace, (index = new Map<string, ConfigEntry[]>()));
+      for (const entry of [...holders.values()].flat()) {
+        const key = entry.name.toLowerCase();
+        index.set(key, [...(index.get(key) ?? []), entry]);
+      }
+    }
+    return index;
+  }
+}

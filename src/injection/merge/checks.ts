@@ -1,0 +1,94 @@
+// What the API server would refuse, or what could not work, in a sidecar and a pod that are each valid alone.
+import type { Container, VolumeMount } from "../../api/kubernetes.js";
+import type { AgentRecord } from "../../api/records.js";
+import { containersOf, type Sidecar } from "../sidecar.js";
+import { Unmet } from "../unmet.js";
+import { agentFlags, agentPort } from "./agents.js";
+import type { Merge } from "./merge.js";
+
+/** The API server's limit on all of an object's annotations, less room for our markers. */
+const maxAnnotationBytes = 256 * 1024 - 2048;
+
+/** Runs once the whole request is merged, since one template may mount a volume that a later one adds. */
+export function checkFit(merge: Merge, sidecar: Sidecar): void {
+  const { spec = {}, metadata = {} } = merge.pod;
+  const before = new Map(containersOf(merge.original.spec).map((container) => [container.name, container]));
+  const mentioned = [sidecar, ...containersOf(sidecar), ...Object.values(sidecar.containerPatches ?? {})];
+  const mounts = new Set(mentioned.flatMap(({ volumeMounts = [] }) => volumeMounts));
+  for (const container of containersOf(spec)) {
+    for (const mount of container.volumeMounts ?? []) {
+      if (mounts.has(mount)) checkMount(merge, container, mount);
+    }
+    if (container.ports !== before.get(container.name)?.ports) checkPorts(merge, container);
+  }
+  if (
+    sidecar.annotations &&
+    Buffer.byteLength(
+      Object.entries(metadata.annotations ?? {})
+        .flat()
+        .join(""),
+    ) > maxAnnotationBytes
+  ) {
+    throw merge.conflict("takes the pod's annotations past 256 KiB", "shorten them");
+  }
+}
+
+function checkMount(merge: Merge, container: Container, { name, mountPropagation }: VolumeMount): void {
+  const volumes = merge.pod.spec?.volumes ?? [];
+  if (!volumes.some((volume) => volume.name === name)) {
+    const own = merge.original.spec?.volumes?.map((volume) => volume.name) ?? [];
+    const remedy = own.length > 0 ? `add it, or name one of ${own.join(", ")}` : "add it to the pod";
+    throw merge.conflict(`mounts volume ${name}, which the pod lacks`, remedy);
+  }
+  if (container.volumeDevices?.some((device) => device.name === name)) {
+    throw merge.conflict(
+      `mounts volume ${name}, which container ${container.name} uses as a block device`,
+      "name another",
+    );
+  }
+  if (mountPropagation === "Bidirectional" && !container.securityContext?.privileged) {
+    const problem = `mounts volume ${name} Bidirectional in container ${container.name}, which is not privileged`;
+    throw merge.conflict(problem, "use HostToContainer there");
+  }
+}
+
+function checkPorts(merge: Merge, container: Container): void {
+  const { hostNetwork, containers = [] } = merge.pod.spec ?? {};
+  const hostPorts = ({ ports }: Container): string[] =>
+    (ports ?? []).flatMap(({ hostPort, containerPort, hostIP = "", protocol = "TCP" }) => {
+      const port = hostPort ?? (hostNetwork ? containerPort : 0);
+      return port ? `${hostIP}:${port}/${protocol}` : [];
+    });
+  for (const port of containers.includes(container) ? hostPorts(container) : []) {
+    const other = containers.find((candidate) => candidate !== container && hostPorts(candidate).includes(port));
+    if (other) throw merge.conflict(`uses host port ${port}, as container ${other.name} does`, "choose another port");
+  }
+  const names = container.ports?.flatMap(({ name }) => name ?? []) ?? [];
+  const repeated = names.find((name, index) => names.indexOf(name) < index);
+  if (repeated) throw merge.conflict(`gives container ${container.name} a second port named ${repeated}`, "rename it");
+  if (hostNetwork && container.ports?.some(({ hostPort, containerPort }) => hostPort && hostPort !== containerPort)) {
+    throw merge.conflict("maps a hostPort in a pod on the host's network", "remove the hostPort");
+  }
+}
+
+/** The agents among the injected containers. They share the pod's network, so each needs a port of its own. */
+export function agentsIn(merge: Merge): AgentRecord[] {
+  const containers = containersOf(merge.pod.spec);
+  const agents = containers.flatMap((container) => {
+    const flags = merge.injected.has(container.name) ? agentFlags(container) : undefined;
+    return flags ? { container: container.name, port: agentPort(flags) } : [];
+  });
+  for (const { container, port } of agents) {
+    const listens = ({ name, ports }: Container): boolean =>
+      agents.some((agent) => agent.container === name && agent.port === port) ||
+      (ports ?? []).some(({ containerPort, protocol = "TCP" }) => containerPort === port && protocol === "TCP");
+    const other = containers.find((candidate) => candidate.name !== container && listens(candidate));
+    if (other) {
+      const both = [container, other.name].map(
+        (name) => `container ${name} of ${merge.injected.get(name) ?? "the pod"}`,
+      );
+      throw new Unmet("Conflict", `${both.join(" and ")} both listen on port ${port}`, "give one of them another port");
+    }
+  }
+  return agents;
+}

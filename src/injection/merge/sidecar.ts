@@ -1,0 +1,68 @@
+import { own } from "../../api/json.js";
+import type { Container, Pod } from "../../api/kubernetes.js";
+import { containersOf, type Sidecar } from "../sidecar.js";
+import { Unmet } from "../unmet.js";
+import { agentFlags, agentVariables } from "./agents.js";
+import { patchContainer, samePath, warnOfLostOptions, withShared } from "./container-fields.js";
+import { addContainers, presentContainers, type Recognition } from "./containers.js";
+import { addHooks } from "./hooks.js";
+import type { Merge, Placed } from "./merge.js";
+import { addPodFields } from "./pod-fields.js";
+
+/** Merges one sidecar into the pod, adding only what the pod lacks. Throws Unmet. */
+export function mergeSidecar(merge: Merge, sidecar: Sidecar, recognition: Recognition, controlCa?: string): void {
+  const containers = containersOf(sidecar);
+  const present = presentContainers(merge, containers, recognition);
+  if (recognition.readsPod && present.size > 0 && present.size === containers.length) {
+    // It was rendered from a pod that it had already changed, so the rest of it does not describe this pod.
+    for (const name of present) merge.injected.set(name, merge.subject);
+    return;
+  }
+  const complete = (container: Container): Container => {
+    const patched = withShared(container, { env: own(sidecar.containerPatches, container.name)?.env });
+    return withAgentVariables(merge, withShared(patched, sidecar), controlCa);
+  };
+  const hasHooks = Object.keys(sidecar.postStart ?? {}).length > 0;
+  addContainers(merge, "initContainers", sidecar.initContainers?.map(complete) ?? [], sidecar.initPlacement ?? "last");
+  addContainers(merge, "containers", sidecar.containers?.map(complete) ?? [], hasHooks ? "first" : "last");
+
+  patchContainers(merge, sidecar);
+  if (hasHooks) addHooks(merge, sidecar);
+  addPodFields(merge, sidecar);
+  if (runsToCompletion(merge.original) && sidecar.containers?.length) {
+    merge.warn(
+      "adds a classic sidecar, which keeps a Job from finishing; make it an init container with restartPolicy: Always",
+    );
+  }
+}
+
+/** What a template says of one container outranks what it says of all. */
+function patchContainers(merge: Merge, { containerPatches = {}, env, volumeMounts = [] }: Sidecar): void {
+  const place = (name: string): Placed => merge.require(name, "containerPatches");
+  for (const [name, patch] of Object.entries(containerPatches)) patchContainer(merge, place(name), patch);
+  for (const name of merge.applicationNames()) {
+    const specific = own(containerPatches, name)?.volumeMounts ?? [];
+    const shared = volumeMounts.filter(
+      (mount) => !specific.some(({ mountPath }) => samePath(mountPath, mount.mountPath)),
+    );
+    const placed = place(name);
+    warnOfLostOptions(merge, placed.container, shared);
+    patchContainer(merge, placed, { env, volumeMounts: shared });
+  }
+}
+
+function withAgentVariables(merge: Merge, container: Container, controlCa?: string): Container {
+  if (!agentFlags(container)) return container;
+  if (merge.original.spec?.hostNetwork) {
+    const problem = `${merge.subject} adds an agent, whose control port would be open to the whole node`;
+    throw new Unmet("HostNetwork", problem, "remove hostNetwork from the pod");
+  }
+  return withShared(container, { env: agentVariables(merge.original, controlCa) });
+}
+
+function runsToCompletion({ spec, metadata }: Pod): boolean {
+  return (
+    (spec?.restartPolicy ?? "Always") !== "Always" ||
+    (metadata?.ownerReferences ?? []).some(({ kind }) => kind === "Job")
+  );
+}

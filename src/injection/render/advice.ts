@@ -1,0 +1,21 @@
+import type { Severity } from "../finding.js";
+import { worstViolation } from "../pod-security.js";
+import { containersAt, type Sidecar } from "../sidecar.js";
+import type { Problem } from "./conform.js";
+
+/** What is valid in a sidecar, but keeps it out of some namespaces. */
+export function* advise(sidecar: Sidecar): Generator<Problem & { severity: Severity }> {
+  for (const { container, path } of containersAt(sidecar)) {
+    const { requests = {}, limits = {} } = container.resources ?? {};
+    const missing = ["cpu", "memory"].filter((name) => !(name in requests || name in limits));
+    if (missing.length > 0) {
+      const message = `sets no resources for ${missing.join(" or ")}, so a namespace with a quota would reject the pod`;
+      yield { severity: "note", path, message };
+    }
+  }
+  const worst = worstViolation(sidecar);
+  if (worst) {
+    const message = `${worst.message}, so the template needs Pod Security level ${worst.needs}`;
+    yield { severity: "note", path: worst.path, message };
+  }
+}

@@ -1,0 +1,144 @@
+// What the API server demands of a container beyond its fields' types. A sidecar that broke one of these rules would
+// get the whole pod rejected.
+import type { Container, EnvVar, Handler, VolumeMount } from "../../api/kubernetes.js";
+import { isDnsLabel } from "../../api/labels.js";
+import { parseQuantity } from "../../api/quantity.js";
+import { quoted } from "../finding.js";
+import { handlersOf, probes, type ContainerPatch } from "../sidecar.js";
+import type { Problem } from "./conform.js";
+
+export type Problems = Generator<Problem>;
+
+export function* containerProblems(container: Container, path: string, runsOnce: boolean): Problems {
+  yield* nameProblems(container.name, `${path}.name`);
+  if (!container.image) yield { path: `${path}.image`, message: "is missing", absent: true };
+  else if (container.image !== container.image.trim()) yield { path: `${path}.image`, message: "has space around it" };
+  yield* patchProblems(container, path);
+  yield* resourceProblems(container, `${path}.resources`);
+  yield* securityProblems(container, `${path}.securityContext`);
+  for (const [at, handler] of handlersOf(container)) {
+    if (runsOnce)
+      yield { path: `${path}.${at}`, message: "needs restartPolicy: Always on an init container", absent: true };
+    yield* handlerProblems(handler, `${path}.${at}`);
+  }
+  for (const probe of probes.filter((name) => name !== "readinessProbe")) {
+    if ((container[probe]?.successThreshold ?? 0) > 1)
+      yield { path: `${path}.${probe}.successThreshold`, message: "must be 1" };
+  }
+}
+
+/** The lists that a container has, and that a template can also add to other containers. */
+export function* patchProblems(
+  { env = [], envFrom = [], ports = [], volumeMounts = [] }: ContainerPatch,
+  path: string,
+): Problems {
+  const at = (list: string, index: number): string => `${path}${path && "."}${list}[${index}]`;
+  for (const [index, variable] of env.entries()) yield* variableProblems(variable, at("env", index));
+  for (const [index, source] of envFrom.entries())
+    yield* oneOf(source, ["configMapRef", "secretRef"], at("envFrom", index));
+  for (const [index, mount] of volumeMounts.entries()) yield* mountProblems(mount, at("volumeMounts", index));
+  for (const [index, { name, containerPort, hostPort }] of ports.entries()) {
+    if (name) yield* portProblems(name, `${at("ports", index)}.name`);
+    yield* portProblems(containerPort, `${at("ports", index)}.containerPort`);
+    if (hostPort) yield* portProblems(hostPort, `${at("ports", index)}.hostPort`);
+  }
+  yield* repeats(volumeMounts.map(({ mountPath }, index) => [mountPath, `${at("volumeMounts", index)}.mountPath`]));
+  yield* repeats(ports.map(({ name }, index) => [name, `${at("ports", index)}.name`]));
+}
+
+export function* nameProblems(name: string, path: string): Problems {
+  if (!isDnsLabel(name))
+    yield { path, message: `must be at most 63 lower-case letters, digits and dashes, not ${quoted(name)}` };
+}
+
+/** Takes values with their paths. */
+export function* repeats(values: [string | undefined, string][]): Problems {
+  const seen = new Set<string>();
+  for (const [value, path] of values) {
+    if (value && seen.has(value)) yield { path, message: `repeats ${quoted(value)}` };
+    if (value) seen.add(value);
+  }
+}
+
+/** A field that we do not know may be a newer choice, so having none of ours is an error only if there is no other. */
+function* oneOf(object: object, choices: string[], path: string): Problems {
+  const set = choices.filter((choice) => choice in object);
+  if (set.length > 1) yield { path, message: `may have only one of ${set.join(" and ")}` };
+  if (set.length === 0 && Object.values(object).every((value) => typeof value !== "object")) {
+    yield { path, message: `needs one of ${choices.join(", ")}`, absent: true };
+  }
+}
+
+function* variableProblems({ name, value, valueFrom }: EnvVar, path: string): Problems {
+  if (!/^[ -<>-~]+$/.test(name))
+    yield { path: `${path}.name`, message: `must be printable ASCII with no "=", not ${quoted(name)}` };
+  if (!valueFrom) return;
+  if (value) yield { path, message: "may have only one of value and valueFrom" };
+  yield* oneOf(valueFrom, ["fieldRef", "resourceFieldRef", "configMapKeyRef", "secretKeyRef"], `${path}.valueFrom`);
+  const field = valueFrom.fieldRef?.fieldPath;
+  const fields =
+    /^(metadata\.(name|namespace|uid|(labels|annotations)\['.+'\])|spec\.(nodeName|host|serviceAccountName)|status\.(host|pod)IPs?)$/;
+  if (field !== undefined && !fields.test(field)) {
+    yield {
+      path: `${path}.valueFrom.fieldRef.fieldPath`,
+      message: `names ${quoted(field)}, which a variable cannot read`,
+    };
+  }
+}
+
+function* mountProblems(mount: VolumeMount, path: string): Problems {
+  if (!mount.mountPath) yield { path: `${path}.mountPath`, message: "is empty" };
+  if (mount.subPath && mount.subPathExpr) yield { path, message: "may have only one of subPath and subPathExpr" };
+  for (const field of ["subPath", "subPathExpr"] as const) {
+    if (/^\/|(^|\/)\.\.(\/|$)/.test(mount[field] ?? ""))
+      yield { path: `${path}.${field}`, message: 'must be relative, with no ".."' };
+  }
+}
+
+function* portProblems(port: number | string, path: string): Problems {
+  if (typeof port === "number") {
+    if (port < 1 || port > 65535) yield { path, message: `must be from 1 to 65535, not ${port}` };
+  } else if (!isDnsLabel(port) || port.length > 15 || port.includes("--") || !/[a-z]/.test(port)) {
+    yield { path, message: `must be a name of at most 15 lower-case letters, digits and dashes, not ${quoted(port)}` };
+  }
+}
+
+function* handlerProblems(handler: Handler, path: string): Problems {
+  yield* oneOf(handler, ["exec", "httpGet", "tcpSocket", path.includes("lifecycle") ? "sleep" : "grpc"], path);
+  if (handler.exec && !handler.exec.command?.length)
+    yield { path: `${path}.exec`, message: "needs a command", absent: true };
+  for (const kind of ["httpGet", "tcpSocket", "grpc"] as const) {
+    if (handler[kind]) yield* portProblems(handler[kind].port, `${path}.${kind}.port`);
+  }
+  for (const [field, value] of Object.entries(handler)) {
+    if (typeof value === "number" && value < 0) yield { path: `${path}.${field}`, message: "must not be negative" };
+  }
+}
+
+function* resourceProblems({ resources: { requests = {}, limits = {} } = {} }: Container, path: string): Problems {
+  const amount = (quantity: unknown): number => parseQuantity(String(quantity)) ?? NaN;
+  for (const [name, quantity] of [...Object.entries(requests), ...Object.entries(limits)]) {
+    if (!/^(cpu|memory|ephemeral-storage|hugepages-.+|.+\/.+)$/.test(name)) {
+      yield { path, message: `names ${quoted(name)}, which is not cpu, memory or another resource` };
+    }
+    if (amount(quantity) < 0) yield { path, message: `has a negative amount of ${name}` };
+  }
+  for (const [name, request] of Object.entries(requests)) {
+    if (amount(request) > amount(limits[name])) yield { path, message: `requests more ${name} than its limit` };
+  }
+}
+
+function* securityProblems({ securityContext: context = {} }: Container, path: string): Problems {
+  if (context.privileged && context.allowPrivilegeEscalation === false) {
+    yield { path, message: "cannot be privileged with allowPrivilegeEscalation: false" };
+  }
+  for (const field of ["runAsUser", "runAsGroup"] as const) {
+    const id = context[field] ?? 0;
+    if (id < 0 || id >= 2 ** 31) yield { path: `${path}.${field}`, message: `must be from 0 to ${2 ** 31 - 1}` };
+  }
+  for (const field of ["seccompProfile", "appArmorProfile"] as const) {
+    if (context[field] && (context[field].type === "Localhost") !== "localhostProfile" in context[field]) {
+      yield { path: `${path}.${field}`, message: "needs localhostProfile with type Localhost, and with no other" };
+    }
+  }
+}

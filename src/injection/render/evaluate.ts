@@ -1,0 +1,24 @@
+import type { JsonObject } from "../../api/json.js";
+import type { Template } from "../../template/index.js";
+import { sidecarShapes, type Sidecar } from "../sidecar.js";
+import { conform, type Conformed } from "./conform.js";
+import { shellProblems } from "./shell.js";
+import { sidecarProblems } from "./sidecar-rules.js";
+import { parseSkeleton, skeletonOf } from "./skeleton.js";
+
+export interface Evaluation extends Omit<Conformed, "value"> {
+  /** Fit for a pod only if there are no errors. */
+  sidecar?: Sidecar;
+}
+
+/** Renders a template, reads the result as YAML and checks it. Throws TemplateError or YamlError. */
+export function evaluate(template: Template, data: JsonObject, parse = parseSkeleton): Evaluation {
+  const segments = template.render(data);
+  const skeleton = skeletonOf(segments);
+  const tree = parse(skeleton, segments);
+  if (!tree) return { sidecar: {}, errors: [], warnings: [], sources: new Map() };
+  const { value, errors, warnings, sources } = conform(tree, "Sidecar", sidecarShapes, skeleton.values);
+  const sidecar = value as Sidecar | undefined;
+  const broken = sidecar ? [...sidecarProblems(sidecar), ...shellProblems(sidecar, sources)] : [];
+  return { sidecar, errors: [...errors, ...broken], warnings, sources };
+}

@@ -1,0 +1,72 @@
+import type { ConfigMap, KubeObject, Namespace } from "../api/kubernetes.js";
+import { namespaceLabel } from "../api/names.js";
+import { Catalog, type CatalogRules } from "../injection/catalog.js";
+import type { Finding, Origin } from "../injection/finding.js";
+import { YamlError } from "../yaml/error.js";
+import { treeAt } from "../yaml/read.js";
+import type { Tree } from "../yaml/tree.js";
+import { filesIn, readYamlFile, type FileObject } from "./documents.js";
+import { checkOutline, outlines } from "./outline.js";
+
+export interface LoadedFiles {
+  catalog: Catalog;
+  namespaces: Map<string, Namespace>;
+  configMaps: { configMap: ConfigMap; origin: Origin }[];
+  /** Errors: of files that could not be read, which have no subject, and of templates and configs. */
+  findings: Finding[];
+}
+
+/** Loads the ConfigMaps and Namespaces in files and folders. One broken file keeps no other from loading. */
+export function loadFiles(paths: string[], rules: CatalogRules): LoadedFiles {
+  const loaded: LoadedFiles = { catalog: new Catalog(rules), namespaces: new Map(), configMaps: [], findings: [] };
+  for (const file of new Set(filesIn(paths))) {
+    try {
+      loadObjects(
+        loaded,
+        file,
+        readYamlFile(file).documents.flatMap(({ objects }) => objects),
+      );
+    } catch (error) {
+      if (!(error instanceof YamlError)) throw error;
+      loaded.findings.push({ severity: "error", file, fileLine: error.line, message: error.message });
+    }
+  }
+  return loaded;
+}
+
+/** Adds the ConfigMaps and Namespaces among the objects. Throws YamlError for one that the API server would refuse. */
+export function loadObjects(loaded: LoadedFiles, file: string, objects: FileObject[]): void {
+  for (const { value, tree } of objects) {
+    if (value.kind !== "ConfigMap" && value.kind !== "Namespace") continue;
+    checkOutline(value, outlines[value.kind], tree);
+    const object = value as KubeObject;
+    if (value.kind === "Namespace") {
+      loaded.namespaces.set(object.metadata?.name ?? "", object);
+    } else {
+      const origin = originOf(file, tree);
+      loaded.configMaps.push({ configMap: object, origin });
+      loaded.findings.push(...loaded.catalog.put(object, origin));
+    }
+  }
+}
+
+/** With no cluster to ask, a namespace that the files do not describe counts as opted in. */
+export function namespaceOrOptedIn(namespaces: Map<string, Namespace>, name: string): Namespace {
+  return namespaces.get(name) ?? { metadata: { name, labels: { [namespaceLabel.key]: namespaceLabel.value } } };
+}
+
+function originOf(file: string, tree: Tree): Origin {
+  const starts = new Map<string, { line: number; literal: boolean }>();
+  const data = treeAt(tree, "data");
+  for (const [key, { value }] of data?.kind === "map" ? data.entries : []) {
+    starts.set(key, { line: value.line, literal: value.kind === "scalar" && value.style === "literal" });
+  }
+  const top = tree.line;
+  return {
+    file,
+    lineOf(key, line = 0) {
+      const start = starts.get(key);
+      return start ? start.line + (start.literal ? line : 0) : top;
+    },
+  };
+}

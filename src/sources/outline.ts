@@ -1,0 +1,63 @@
+import { isObject, type Json } from "../api/json.js";
+import { YamlError } from "../yaml/error.js";
+import { treeAt } from "../yaml/read.js";
+import type { Tree } from "../yaml/tree.js";
+
+/** The types of those fields that Pillion reads. `*` stands for any key, and `name` is text that must be there. */
+export type Outline = "text" | "name" | [Outline] | { [key: string]: Outline };
+
+const textMap: Outline = { "*": "text" };
+const metadata: Outline = { name: "text", namespace: "text", labels: textMap, annotations: textMap };
+const containers: Outline = [
+  {
+    name: "name",
+    image: "text",
+    command: ["text"],
+    args: ["text"],
+    env: [{}],
+    envFrom: [{}],
+    ports: [{}],
+    volumeMounts: [{ mountPath: "name" }],
+    volumeDevices: [{}],
+    lifecycle: { postStart: { exec: { command: ["text"] } } },
+  },
+];
+
+export const outlines = {
+  ConfigMap: { metadata: { ...metadata, name: "name" }, data: textMap },
+  Namespace: { metadata: { ...metadata, name: "name" } },
+  Pod: {
+    metadata: { ...metadata, ownerReferences: [{}] },
+    spec: {
+      containers,
+      initContainers: containers,
+      volumes: [{}],
+      hostAliases: [{ hostnames: ["text"] }],
+      imagePullSecrets: [{}],
+    },
+  },
+} satisfies Record<string, Outline>;
+
+/** A file has not been through the API server. Throws YamlError for a value that the server would have refused. */
+export function checkOutline(value: Json | undefined, outline: Outline, tree: Tree, path = ""): void {
+  const refuse = (expected: string): never => {
+    throw new YamlError(`${path || "this"} must be ${expected}`, tree.line);
+  };
+  const check = (key: string | number, part: Json | undefined, inner: Outline, at: string): void =>
+    checkOutline(part, inner, treeAt(tree, key) ?? tree, at);
+  if (value === undefined || (value === null && !path.endsWith("]"))) {
+    if (outline === "name" || (typeof outline === "object" && "name" in outline && outline.name === "name"))
+      refuse("set");
+  } else if (typeof outline === "string") {
+    if (typeof value !== "string") refuse(typeof value === "object" ? "text" : "text; put it in quotes");
+  } else if (Array.isArray(outline)) {
+    if (!Array.isArray(value)) return refuse("a list");
+    value.forEach((item, index) => check(index, item, outline[0], `${path}[${index}]`));
+  } else {
+    if (!isObject(value)) return refuse("a map");
+    for (const [field, inner] of Object.entries(outline)) {
+      for (const key of field === "*" ? Object.keys(value) : [field])
+        check(key, value[key], inner, path ? `${path}.${key}` : key);
+    }
+  }
+}
