@@ -7,6 +7,7 @@ import type { Catalog } from "./catalog.js";
 import { decide, skip, type Skip } from "./decide.js";
 import { markInjected, notInjectedPatch, requestedName } from "./markers.js";
 import { agentsIn, checkFit } from "./merge/checks.js";
+import { reserveContainers } from "./merge/containers.js";
 import { Merge } from "./merge/merge.js";
 import { mergeSidecar } from "./merge/sidecar.js";
 import { idleArguments, plan, type Plan, type Step } from "./plan.js";
@@ -74,24 +75,34 @@ function carryOut(planned: Plan, pod: Pod, namespace: Namespace, catalog: Catalo
   for (const { template, config, containers } of kept) {
     for (const name of containers) merge.injected.set(name, subjectOf(template, config));
   }
-  const merged = steps.map((step) => {
-    const { sidecar, warnings } = catalog.renderer.render(step.template, step.data);
-    const subject = (merge.subject = subjectOf(step.template.name, step.config?.name));
-    merge.warnings.push(...warnings);
-    if (Object.keys(sidecar).length === 0) merge.warn("adds nothing to this pod");
-    mergeSidecar(merge, sidecar, { recorded: step.recorded, readsPod: readsPod(step.template) }, settings.controlCa);
-    checkPodSecurity(subject, sidecar, pod, namespace);
-    return { subject, sidecar, record: recordOf(step, sidecar) };
+  const parts = steps.map((step) => ({
+    step,
+    subject: subjectOf(step.template.name, step.config?.name),
+    ...catalog.renderer.render(step.template, step.data),
+  }));
+  // Every injected container is known before anything is merged, so that none is taken for the application's.
+  const pending = parts.filter(({ step, subject, sidecar }) => {
+    const fromPod = readsPod(step.template);
+    const present = reserveContainers(merge.as(subject), containersOf(sidecar), step.recorded, fromPod);
+    // Rendered from a pod that it has already changed, the rest of such a sidecar would describe the wrong pod.
+    return !(present && fromPod);
   });
-  for (const { subject, sidecar } of merged) {
-    merge.subject = subject;
-    checkFit(merge, sidecar);
-  }
+  for (const { subject, sidecar } of pending) mergeSidecar(merge.as(subject), sidecar, settings.controlCa);
+  for (const { subject, sidecar } of pending) checkFit(merge.as(subject), sidecar);
+  for (const { subject, sidecar } of pending) checkPodSecurity(subject, sidecar, pod, namespace);
+
   const rank = (record: InjectionRecord): number => planned.names.indexOf(requestedName(record));
-  const records = [...kept, ...merged.map(({ record }) => record)].sort((a, b) => rank(a) - rank(b));
+  const records = [...kept, ...parts.map(({ step, sidecar }) => recordOf(step, sidecar))].sort(
+    (a, b) => rank(a) - rank(b),
+  );
   markInjected(merge, records, agentsIn(merge));
   if (merge.patch.length === 0) return skip("AlreadyInjected", "the pod has every sidecar that it asks for");
-  const warnings = [...merge.warnings, ...unselected, ...idleArguments(pod, planned)];
+  const warnings = [
+    ...parts.flatMap((part) => part.warnings),
+    ...merge.warnings,
+    ...unselected,
+    ...idleArguments(pod, planned),
+  ];
   return { action: "inject", patch: merge.patch, warnings, records };
 }
 

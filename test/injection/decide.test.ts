@@ -1,4 +1,4 @@
-import { admit, catalogOf, config, container, names, namespace, pod, request, template } from "./support.js";
+import { admit, catalogOf, config, container, copyOf, names, namespace, pod, request, template } from "./support.js";
 
 const side = (name) => template(name, `containers: [{name: ${name}, image: x}]`);
 const catalog = catalogOf(side("a"), side("b"), side("c"));
@@ -35,7 +35,7 @@ describe("which pods", () => {
       reason: "OptedOut",
     },
   ])("skips a pod $when", ({ subject = pod({ asks: "a" }), space, reason }) => {
-    expect(admit(subject, catalog, space)).toMatchObject({ action: "skip", reason, pod: subject });
+    expect(admit(subject, catalog, space)).toMatchObject({ action: "skip", reason, pod: copyOf(subject) });
   });
 
   const annotations = { [`${prefix}/request-web`]: "b", [`${prefix}/init-request`]: "c" };

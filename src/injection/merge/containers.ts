@@ -3,35 +3,34 @@ import type { Container } from "../../api/kubernetes.js";
 import type { ContainerList } from "../sidecar.js";
 import type { Merge } from "./merge.js";
 
-export interface Recognition {
-  /** The containers that the pod's marker credits to this request. */
-  recorded: string[];
-  /** The template reads the pod, so its `args` may differ once the pod has the sidecar. */
-  readsPod: boolean;
-}
-
-/** Those of the sidecar's containers that the pod has from an earlier injection. Any other of that name is a conflict. */
-export function presentContainers(merge: Merge, containers: Container[], recognition: Recognition): Set<string> {
-  const present = new Set<string>();
-  for (const container of containers) {
+/**
+ * Takes the names of a sidecar's containers, and says whether the pod has them all from an earlier injection. One that
+ * the marker does not list in `recorded` must look like the template's, or its name is a conflict.
+ */
+export function reserveContainers(
+  merge: Merge,
+  containers: Container[],
+  recorded: string[],
+  readsPod: boolean,
+): boolean {
+  const present = containers.filter((container) => {
     const { name } = container;
     const owner = merge.injected.get(name);
-    if (owner)
-      throw merge.conflict(`and ${owner} both add a container named ${name}`, "ask for one of them, or rename one");
+    if (owner) throw merge.conflict(`and ${owner} both add a container named ${name}`, "ask for one, or rename one");
+    merge.injected.set(name, merge.subject);
     const existing = merge.find(name)?.container;
-    if (!existing) continue;
-    if (!recognition.recorded.includes(name) && !isCopy(existing, container, recognition.readsPod)) {
-      throw merge.conflict(
-        `adds a container named ${name}, which the pod uses for something else`,
-        "rename one of them",
-      );
+    if (existing && !recorded.includes(name) && !isCopy(existing, container, readsPod)) {
+      throw merge.conflict(`adds a container named ${name}, which the pod uses for something else`, "rename one");
     }
-    present.add(name);
-  }
-  return present;
+    return existing;
+  });
+  return present.length > 0 && present.length === containers.length;
 }
 
-/** Other webhooks rewrite an image's registry or pin its digest, so only its name is compared. */
+/**
+ * Other webhooks rewrite an image's registry or pin its digest, so only its name is compared. A template that reads the
+ * pod may give other `args` once the pod has the sidecar.
+ */
 function isCopy(existing: Container, wanted: Container, readsPod: boolean): boolean {
   const imageName = ({ image = "" }: Container): string => image.replace(/^.*\//, "").replace(/[:@].*/, "");
   return (
@@ -56,6 +55,5 @@ export function addContainers(
     const placed = merge.find(container.name);
     if (!placed) merge.insert(["spec", list], container, next++);
     else if (placed.list === list) next = Math.max(next, Number(placed.path.at(-1)) + 1);
-    merge.injected.set(container.name, merge.subject);
   }
 }

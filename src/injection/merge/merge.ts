@@ -24,6 +24,12 @@ export class Merge extends Draft {
     super(original);
   }
 
+  /** Turns to the template that `subject` names. */
+  as(subject: string): this {
+    this.subject = subject;
+    return this;
+  }
+
   warn(message: string): void {
     this.warnings.push(`${this.subject} ${message}`);
   }

@@ -1,23 +1,17 @@
 import { own } from "../../api/json.js";
 import type { Container, Pod } from "../../api/kubernetes.js";
-import { containersOf, type Sidecar } from "../sidecar.js";
+import type { Sidecar } from "../sidecar.js";
 import { Unmet } from "../unmet.js";
 import { agentFlags, agentVariables } from "./agents.js";
 import { patchContainer, samePath, warnOfLostOptions, withShared } from "./container-fields.js";
-import { addContainers, presentContainers, type Recognition } from "./containers.js";
+import { addContainers } from "./containers.js";
 import { addHooks } from "./hooks.js";
 import type { Merge, Placed } from "./merge.js";
 import { addPodFields } from "./pod-fields.js";
 
-/** Merges one sidecar into the pod, adding only what the pod lacks. Throws Unmet. */
-export function mergeSidecar(merge: Merge, sidecar: Sidecar, recognition: Recognition, controlCa?: string): void {
-  const containers = containersOf(sidecar);
-  const present = presentContainers(merge, containers, recognition);
-  if (recognition.readsPod && present.size > 0 && present.size === containers.length) {
-    // It was rendered from a pod that it had already changed, so the rest of it does not describe this pod.
-    for (const name of present) merge.injected.set(name, merge.subject);
-    return;
-  }
+/** Merges one sidecar, whose containers are reserved, into the pod. It adds only what the pod lacks. Throws Unmet. */
+export function mergeSidecar(merge: Merge, sidecar: Sidecar, controlCa?: string): void {
+  if (Object.keys(sidecar).length === 0) merge.warn("adds nothing to this pod");
   const complete = (container: Container): Container => {
     const patched = withShared(container, { env: own(sidecar.containerPatches, container.name)?.env });
     return withAgentVariables(merge, withShared(patched, sidecar), controlCa);

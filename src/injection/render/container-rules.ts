@@ -13,6 +13,9 @@ export function* containerProblems(container: Container, path: string, runsOnce:
   yield* nameProblems(container.name, `${path}.name`);
   if (!container.image) yield { path: `${path}.image`, message: "is missing", absent: true };
   else if (container.image !== container.image.trim()) yield { path: `${path}.image`, message: "has space around it" };
+  if (!["Always", "OnFailure", "Never"].includes(container.restartPolicy ?? "Always")) {
+    yield { path: `${path}.restartPolicy`, message: "must be one of Always, OnFailure, Never" };
+  }
   yield* patchProblems(container, path);
   yield* resourceProblems(container, `${path}.resources`);
   yield* securityProblems(container, `${path}.securityContext`);
