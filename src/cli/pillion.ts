@@ -10,11 +10,11 @@ interface CommandModule {
 
 /** A command's code is loaded only when it runs, which keeps `pillion inject` quick to start. */
 const commands: Record<string, { summary: string; load: () => Promise<CommandModule> }> = {
-  // webhook
+  webhook: { summary: "Serve the sidecar injector", load: () => import("./webhook.js") },
 
   // inject, lint, explain
 
-  // status
+  status: { summary: "List pods that have or are missing a sidecar", load: () => import("./status.js") },
 
   certs: { summary: "Make development certificates", load: () => import("./certs.js") },
   manifests: { summary: "Print the YAML that installs Pillion", load: () => import("./manifests.js") },

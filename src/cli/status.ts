@@ -1,0 +1,84 @@
+import { Option, type Command } from "commander";
+import { InputError } from "../api/errors.js";
+import type { Pod } from "../api/kubernetes.js";
+import { describeFinding } from "../injection/finding.js";
+import { standingOf, type Standing } from "../injection/standing.js";
+import { connect, paths, type KubeClient } from "../kube/client.js";
+import { loadCluster } from "../sources/cluster.js";
+import type { CatalogOptions, ClusterOptions } from "./options.js";
+import { namespaceName, rulesOf, withCatalogOptions, withClusterOptions } from "./options.js";
+import { formatTable } from "./table.js";
+
+interface Options extends CatalogOptions, ClusterOptions {
+  namespace?: string;
+  allNamespaces?: boolean;
+  output: "table" | "json";
+}
+
+interface Row extends Standing {
+  namespace: string;
+  name: string;
+}
+
+interface PodPage {
+  items: Pod[] | null;
+  metadata: { continue?: string };
+}
+
+const examples = `
+Exits with 1 when a pod is missing its sidecar.
+
+Examples:
+  pillion status -n shop
+  pillion status -A -o json`;
+
+export function define(command: Command): void {
+  command
+    .option("-n, --namespace <name>", "the namespace to look in (default: the context's)", namespaceName)
+    .addOption(new Option("-A, --all-namespaces", "look in every namespace").conflicts("namespace"))
+    .addOption(new Option("-o, --output <format>", "how to print").choices(["table", "json"]).default("table"));
+  withClusterOptions(withCatalogOptions(command)).addHelpText("after", examples).action(run);
+}
+
+async function run(options: Options): Promise<void> {
+  const client = connect(options);
+  const scope = options.allNamespaces ? undefined : (options.namespace ?? client.namespace);
+  const { catalog, namespaces, findings } = await loadCluster(client, rulesOf(options), scope ? [scope] : undefined);
+  if (scope && !namespaces.has(scope)) throw new InputError(`there is no namespace ${scope}; name another with -n`);
+  for (const finding of findings) console.error(`warning: ${describeFinding(finding)}`);
+
+  const rows: Row[] = [];
+  for await (const pod of livePods(client, scope)) {
+    const { name = "", namespace = "" } = pod.metadata ?? {};
+    const home = namespaces.get(namespace) ?? { metadata: { name: namespace } };
+    const standing = standingOf(pod, home, catalog, { image: options.image });
+    if (standing.state !== "skipped") rows.push({ namespace, name, ...standing });
+  }
+
+  if (options.output === "json") console.log(JSON.stringify(rows, undefined, 2));
+  else if (rows.length > 0) console.log(tableOf(rows));
+  else console.error(`No pod in ${scope ? `namespace ${scope}` : "the cluster"} has or asks for a sidecar.`);
+  if (rows.some(({ state }) => state === "missing")) process.exitCode = 1;
+}
+
+/** A page at a time, since a cluster's pods need not fit in memory. */
+async function* livePods(client: KubeClient, namespace: string | undefined): AsyncGenerator<Pod> {
+  let next: string | undefined;
+  do {
+    const page: PodPage = await client.get(paths.pods(namespace), { query: { limit: "500", continue: next } });
+    yield* page.items?.filter(isLive) ?? [];
+    next = page.metadata.continue;
+  } while (next);
+}
+
+/** A pod that is over, or going, needs no sidecar. */
+function isLive({ metadata, status }: Pod): boolean {
+  return !metadata?.deletionTimestamp && status?.phase !== "Succeeded" && status?.phase !== "Failed";
+}
+
+function tableOf(rows: Row[]): string {
+  return formatTable(
+    ["NAMESPACE", "POD", "STATE", "SIDECARS", "DETAIL"],
+    rows.map(({ namespace, name, state, templates, message }) => [namespace, name, state, templates.join(), message]),
+  );
+}

@@ -1,0 +1,98 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { messageOf } from "../api/errors.js";
+import { Refusal } from "./refusal.js";
+import type { Reporter } from "./reporter.js";
+import { formatReview, parseReview, type Handler, type Review, type Verdict } from "./review.js";
+
+/** The API server takes objects of 3 MiB, and an update's review holds two. controller-runtime has the same limit. */
+const largestBody = 7 * 1024 * 1024;
+
+export interface Route {
+  path: string;
+  handler: Handler;
+}
+
+/** One request to an admission route: the only place where admission speaks HTTP. */
+export class Exchange {
+  constructor(
+    private readonly request: IncomingMessage,
+    private readonly response: ServerResponse,
+    private readonly context: { report: Reporter; draining: boolean },
+  ) {}
+
+  /** Plain callbacks, since a stream iterator and a promise for each request would cost a tenth of the rate. */
+  serve(route: Route): void {
+    const { request } = this;
+    const refusal = refusalOf(request);
+    if (refusal) return this.refuse(refusal);
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const take = (chunk: Buffer): void => {
+      chunks.push(chunk);
+      size += chunk.length;
+      if (size <= largestBody) return;
+      request.off("data", take).off("end", finish);
+      this.refuse(tooLarge());
+    };
+    const finish = (): void => this.#review(route, (chunks.length === 1 && chunks[0]) || Buffer.concat(chunks));
+    request.on("data", take).on("end", finish);
+  }
+
+  /**
+   * Answers at once, but ends only when the sender has: closing a socket with unread data resets it, and the sender
+   * would lose the answer. The server's request timeout bounds the wait.
+   */
+  refuse({ status, message }: Refusal): void {
+    const { request, response } = this;
+    this.context.report.refused(status, message);
+    if (status === 405) response.setHeader("Allow", "POST");
+    response.write(this.#head(status, "text/plain; charset=utf-8", `${message}\n`));
+    if (request.readableEnded) response.end();
+    else request.resume().on("end", () => response.end());
+  }
+
+  #review({ path, handler }: Route, body: Buffer): void {
+    const started = performance.now();
+    let review: Review;
+    try {
+      review = parseReview(body.toString());
+    } catch (error) {
+      return this.refuse(error as Refusal);
+    }
+    const send = (verdict: Verdict): void => {
+      this.response.end(this.#head(200, "application/json", formatReview(review, verdict)));
+      this.context.report.answered(path, performance.now() - started);
+    };
+    // Nothing is ever refused for a fault of ours.
+    const admit = (error: unknown): void => {
+      this.context.report.failed("admission", error);
+      send({ allowed: true, warnings: [`admitted unchanged after an internal error: ${messageOf(error)}`] });
+    };
+    try {
+      const verdict = handler(review.request);
+      if (verdict instanceof Promise) verdict.then(send).catch(admit);
+      else send(verdict);
+    } catch (error) {
+      admit(error);
+    }
+  }
+
+  #head(status: number, type: string, body: string): string {
+    const headers = ["Content-Type", type, "Content-Length", String(Buffer.byteLength(body))];
+    if (this.context.draining) headers.push("Connection", "close");
+    this.response.writeHead(status, headers);
+    return body;
+  }
+}
+
+function refusalOf({ method, headers }: IncomingMessage): Refusal | undefined {
+  if (method !== "POST") return new Refusal(405, "send an AdmissionReview with POST");
+  if (!/^application\/json\s*(;|$)/i.test(headers["content-type"] ?? "")) {
+    return new Refusal(415, "send the header Content-Type: application/json");
+  }
+  return Number(headers["content-length"]) > largestBody ? tooLarge() : undefined;
+}
+
+function tooLarge(): Refusal {
+  return new Refusal(413, `the body is larger than ${largestBody / 1024 / 1024} MiB`);
+}

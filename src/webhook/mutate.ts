@@ -1,0 +1,66 @@
+import { messageOf } from "../api/errors.js";
+import type { Pod } from "../api/kubernetes.js";
+import { skip, type Skip } from "../injection/decide.js";
+import { inject, type Outcome, type Settings } from "../injection/inject.js";
+import { notInjectedPatch } from "../injection/markers.js";
+import type { CatalogSource } from "../sources/source.js";
+import type { Reporter } from "./reporter.js";
+import { concerns, namespaceOf, type AdmissionRequest, type Handler, type Verdict } from "./review.js";
+
+export interface MutateOptions {
+  source: Pick<CatalogSource, "decide">;
+  settings: Settings;
+  /** What becomes of a pod whose request cannot be met. */
+  onError: "admit" | "deny";
+  report: Reporter;
+}
+
+/** Gives a new pod the sidecars that it asks for. */
+export function mutatePods(options: MutateOptions): Handler {
+  const { source, settings, report } = options;
+  return (request) => {
+    const pod: Pod = request.object ?? {};
+    const conclude = (outcome: Outcome): Verdict => verdictOf(outcome, request, options);
+    const excuse = (error: unknown): Verdict => admitDespite(error, request, report);
+    try {
+      const outcome =
+        outOfScope(request) ??
+        source.decide(namespaceOf(request), (namespace, catalog) => inject(pod, namespace, catalog, settings));
+      return outcome instanceof Promise ? outcome.then(conclude, excuse) : conclude(outcome);
+    } catch (error) {
+      return excuse(error);
+    }
+  };
+}
+
+function outOfScope(request: AdmissionRequest): Skip | undefined {
+  if (request.subResource) return skip("Subresource", `the request is for the subresource ${request.subResource}`);
+  if (!concerns("Pod", request)) return skip("NotAPod", "the object is not a pod");
+  if (request.operation !== "CREATE") return skip("NotCreate", "a pod can gain a container only as it is created");
+  return undefined;
+}
+
+function verdictOf(outcome: Outcome, request: AdmissionRequest, { onError, report }: MutateOptions): Verdict {
+  switch (outcome.action) {
+    case "inject":
+      report.injected(request, outcome.records);
+      return { allowed: true, patch: outcome.patch, warnings: outcome.warnings };
+    case "skip":
+      report.skipped(request, outcome.reason, outcome.message);
+      return { allowed: true };
+    case "unmet":
+      report.unmet(request, onError, outcome.reason, outcome.message);
+      return onError === "deny"
+        ? { allowed: false, code: 403, message: outcome.message }
+        : { allowed: true, patch: outcome.patch, warnings: [`not injected: ${outcome.message}`] };
+  }
+}
+
+/** The fault is ours and not the pod's, so `--on-error=deny` does not apply. */
+function admitDespite(error: unknown, request: AdmissionRequest, report: Reporter): Verdict {
+  const message = `internal error: ${messageOf(error)}; see the webhook's log, and recreate the pod`;
+  const patch = notInjectedPatch(request.object ?? {}, "InternalError", message);
+  report.failed("admission", error);
+  report.unmet(request, "admit", "InternalError", message);
+  return { allowed: true, patch, warnings: [`not injected: ${message}`] };
+}

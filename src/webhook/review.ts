@@ -1,0 +1,107 @@
+import type { Operation } from "fast-json-patch";
+import { messageOf } from "../api/errors.js";
+import { isObject, stringify, type Json, type JsonObject } from "../api/json.js";
+import type { KubeObject } from "../api/kubernetes.js";
+import { nestsDeeperThan } from "./nesting.js";
+import { Refusal } from "./refusal.js";
+import { asWarnings } from "./warnings.js";
+
+export interface AdmissionRequest {
+  uid: string;
+  operation: string;
+  kind?: { group?: string; kind?: string } | null;
+  subResource?: string | null;
+  namespace?: string | null;
+  dryRun?: boolean | null;
+  /** Never absent from a CREATE or an UPDATE. */
+  object?: KubeObject | null;
+  oldObject?: KubeObject | null;
+}
+
+export interface Review {
+  apiVersion: string;
+  request: AdmissionRequest;
+}
+
+export type Verdict =
+  | { allowed: true; patch?: Operation[]; warnings?: string[] }
+  | { allowed: false; code: 403 | 422; message: string; warnings?: string[] };
+
+/** If it throws or rejects, the object is admitted with a warning. */
+export type Handler = (request: AdmissionRequest) => Verdict | Promise<Verdict>;
+
+const versions: unknown[] = ["admission.k8s.io/v1", "admission.k8s.io/v1beta1"];
+
+/** A pod's review is about 15 deep. This leaves room, and is far from what would overflow the stack of a recursion. */
+const deepest = 500;
+
+export function parseReview(text: string): Review {
+  if (nestsDeeperThan(deepest, text)) throw new Refusal(400, `the body is nested more than ${deepest} levels deep`);
+  const review = parseJson(text);
+  if (!isObject(review) || review.kind !== "AdmissionReview") throw misshapen('kind must be "AdmissionReview"');
+  if (!versions.includes(review.apiVersion)) throw misshapen(`apiVersion must be ${versions.join(" or ")}`);
+  checkRequest(review.request);
+  return review as unknown as Review;
+}
+
+function parseJson(text: string): Json {
+  try {
+    return JSON.parse(text) as Json;
+  } catch (error) {
+    throw new Refusal(400, `the body is not JSON: ${messageOf(error)}`);
+  }
+}
+
+function checkRequest(request: Json | undefined): void {
+  if (!isObject(request)) throw misshapen("request must be an object");
+  const { uid, operation, object } = request;
+  if (typeof uid !== "string" || uid === "") throw misshapen("request.uid must be a string");
+  if (typeof operation !== "string") throw misshapen("request.operation must be a string, such as CREATE");
+  if (typeof (request.namespace ?? "") !== "string") throw misshapen("request.namespace must be a string");
+  optionalObject(request.kind, "request.kind");
+  if (operation !== "CREATE" && operation !== "UPDATE") return;
+  if (!isObject(object)) throw misshapen("request.object must be an object");
+  const metadata = optionalObject(object.metadata, "request.object.metadata");
+  optionalObject(metadata?.labels, "request.object.metadata.labels");
+  optionalObject(metadata?.annotations, "request.object.metadata.annotations");
+  const spec = optionalObject(object.spec, "request.object.spec");
+  const containers = spec?.containers ?? [];
+  if (!Array.isArray(containers) || !containers.every(isObject)) {
+    throw misshapen("request.object.spec.containers must be a list of objects");
+  }
+}
+
+/** Go writes null for some fields that are not set. */
+function optionalObject(value: Json | undefined, path: string): JsonObject | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (isObject(value)) return value;
+  throw misshapen(`${path} must be an object`);
+}
+
+function misshapen(rule: string): Refusal {
+  return new Refusal(400, `the body is not an AdmissionReview: ${rule}`);
+}
+
+/** Whether the request is about this kind of the core group. */
+export function concerns(kind: string, request: AdmissionRequest): boolean {
+  return !request.kind?.group && (request.kind?.kind ?? request.object?.kind ?? kind) === kind;
+}
+
+/** The object often does not name it. */
+export function namespaceOf(request: AdmissionRequest): string {
+  return request.namespace || request.object?.metadata?.namespace || "default";
+}
+
+/** The answer, in the version that was asked in. */
+export function formatReview({ apiVersion, request }: Review, verdict: Verdict): string {
+  let fields = `"uid":${JSON.stringify(request.uid)},"allowed":${String(verdict.allowed)}`;
+  if (verdict.warnings?.length) fields += `,"warnings":${JSON.stringify(asWarnings(verdict.warnings))}`;
+  if (!verdict.allowed) fields += `,"status":${JSON.stringify({ code: verdict.code, message: verdict.message })}`;
+  // Base64 needs no escaping, and having JSON.stringify find that out costs a twentieth of a request.
+  else if (verdict.patch?.length) fields += `,"patchType":"JSONPatch","patch":"${base64(stringify(verdict.patch))}"`;
+  return `{"apiVersion":"${apiVersion}","kind":"AdmissionReview","response":{${fields}}}`;
+}
+
+function base64(text: string): string {
+  return Buffer.from(text).toString("base64");
+}
