@@ -25,6 +25,8 @@ export function usePillion(...flags: string[]) {
   let installed: string | undefined;
   let unlock: (() => void) | undefined;
 
+  const scaleTo = (replicas: number) => namespace.kubectl("scale", webhookDeployment, `--replicas=${replicas}`);
+
   /** Waits until every replica is ready and the API server trusts them. */
   async function serving() {
     await namespace.kubectl("rollout", "status", webhookDeployment, "--timeout=3m");
@@ -53,7 +55,14 @@ export function usePillion(...flags: string[]) {
 
   return {
     namespace,
-    serving,
+    async stop() {
+      await scaleTo(0);
+      await eventually(async () => expect((await namespace.get("pods")).items).toEqual([]));
+    },
+    async start() {
+      await scaleTo(2);
+      await serving();
+    },
     /** Runs a command that reads templates from this install. */
     pillion: (args: string[], input = "") =>
       pillion([...args, "--template-namespace", namespace.name, "--image", pillionImage], input),
