@@ -3,12 +3,12 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, writeFileS
 import { dirname, join } from "node:path";
 import { nodeName, state } from "./places.js";
 
-const hierarchies = ["blkio", "cpu", "cpuacct", "cpuset", "devices", "freezer", "memory", "pids", "systemd"];
-
 const record = join(state, "cgroups.json");
 
 export function hasCgroupV1() {
-  return hierarchies.every((hierarchy) => existsSync(`/sys/fs/cgroup/${hierarchy}/cgroup.procs`));
+  return ["cpu", "cpuset", "devices", "freezer", "memory", "pids"].every((hierarchy) =>
+    existsSync(`/sys/fs/cgroup/${hierarchy}/cgroup.procs`),
+  );
 }
 
 /** One group a hierarchy, each beneath the caller's own, so that the caller's limits bind the node too. */
@@ -17,7 +17,7 @@ function beneathCaller() {
     .trim()
     .split("\n")
     .map((line) => /^\d+:(?:name=)?([^:]*):(.*)$/.exec(line))
-    .filter(([, controllers]) => controllers.split(",").some((controller) => hierarchies.includes(controller)))
+    .filter(([, controllers]) => controllers !== "")
     .map(([, controllers, path]) => join("/sys/fs/cgroup", controllers, path, nodeName));
 }
 
