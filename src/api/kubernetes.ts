@@ -39,7 +39,17 @@ export interface WebhookConfiguration extends KubeObject {
 export interface EnvVar {
   name: string;
   value?: string;
-  valueFrom?: { fieldRef?: { fieldPath: string } };
+  valueFrom?: {
+    fieldRef?: { fieldPath: string };
+    resourceFieldRef?: { resource: string };
+    configMapKeyRef?: { name?: string; key: string };
+    secretKeyRef?: { name?: string; key: string };
+  };
+}
+
+export interface EnvFromSource {
+  configMapRef?: { name?: string };
+  secretRef?: { name?: string };
 }
 
 export interface VolumeMount {
@@ -55,6 +65,7 @@ export interface Handler {
   exec?: { command?: string[] };
   httpGet?: { host?: string; port: number | string };
   tcpSocket?: { host?: string; port: number | string };
+  sleep?: { seconds: number };
   grpc?: { port: number };
   successThreshold?: number;
 }
@@ -81,7 +92,7 @@ export interface Container {
   command?: string[];
   args?: string[];
   env?: EnvVar[];
-  envFrom?: object[];
+  envFrom?: EnvFromSource[];
   ports?: { name?: string; containerPort: number; hostPort?: number; hostIP?: string; protocol?: string }[];
   volumeMounts?: VolumeMount[];
   volumeDevices?: { name: string }[];
@@ -96,7 +107,7 @@ export interface Container {
 
 interface ProjectedFiles {
   defaultMode?: number;
-  items?: { mode?: number }[];
+  items?: { path: string; mode?: number }[];
 }
 
 export interface Volume {
@@ -104,6 +115,7 @@ export interface Volume {
   emptyDir?: { medium?: string };
   hostPath?: { path: string };
   persistentVolumeClaim?: { claimName: string };
+  ephemeral?: object;
   configMap?: ProjectedFiles & { name?: string };
   secret?: ProjectedFiles & { secretName?: string };
   projected?: ProjectedFiles;

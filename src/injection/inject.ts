@@ -11,7 +11,7 @@ import { reserveContainers } from "./merge/containers.js";
 import { Merge } from "./merge/merge.js";
 import { mergeSidecar } from "./merge/sidecar.js";
 import { idleArguments, plan, type Plan, type Step } from "./plan.js";
-import { enforceLabel, rejectedIn } from "./pod-security.js";
+import { enforceLabel, rejectedIn } from "./rules/pod-security.js";
 import { containersOf, type Sidecar } from "./sidecar.js";
 import { readsPod } from "./template-entry.js";
 import { Unmet } from "./unmet.js";

@@ -1,7 +1,7 @@
 // What the API server would refuse, or what could not work, in a sidecar and a pod that are each valid alone.
 import type { Container, VolumeMount } from "../../api/kubernetes.js";
 import type { AgentRecord } from "../../api/records.js";
-import { containersOf, type Sidecar } from "../sidecar.js";
+import { containersOf, handlersOf, type Sidecar } from "../sidecar.js";
 import { Unmet } from "../unmet.js";
 import { agentFlags, agentPort } from "./agents.js";
 import type { Merge } from "./merge.js";
@@ -21,6 +21,7 @@ export function checkFit(merge: Merge, sidecar: Sidecar): void {
     }
     if (container.ports !== before.get(container.name)?.ports) checkPorts(merge, container);
   }
+  for (const container of containersOf(sidecar)) checkContainer(merge, container);
   if (
     sidecar.annotations &&
     Buffer.byteLength(
@@ -30,6 +31,18 @@ export function checkFit(merge: Merge, sidecar: Sidecar): void {
     ) > maxAnnotationBytes
   ) {
     throw merge.conflict("takes the pod's annotations past 256 KiB", "shorten them");
+  }
+}
+
+function checkContainer(merge: Merge, container: Container): void {
+  const { volumes, terminationGracePeriodSeconds: grace = 30 } = merge.pod.spec ?? {};
+  if (handlersOf(container).some(([, { sleep }]) => sleep && sleep.seconds > grace)) {
+    throw merge.conflict(`has a hook that sleeps past the pod's grace period of ${grace} s`, "shorten the sleep");
+  }
+  for (const { name } of container.volumeDevices ?? []) {
+    if (!volumes?.some((volume) => volume.name === name && (volume.persistentVolumeClaim ?? volume.ephemeral))) {
+      throw merge.conflict(`uses volume ${name} as a block device, and the pod has no such claim`, "name a claim");
+    }
   }
 }
 

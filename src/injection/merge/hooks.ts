@@ -1,6 +1,6 @@
 import { own } from "../../api/json.js";
 import type { Container, VolumeMount } from "../../api/kubernetes.js";
-import { isShell } from "../render/shell.js";
+import { isShell } from "../rules/shell.js";
 import { runsOnce, type Sidecar } from "../sidecar.js";
 import { samePath } from "./container-fields.js";
 import type { Merge, Placed } from "./merge.js";

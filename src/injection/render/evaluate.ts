@@ -2,8 +2,8 @@ import type { JsonObject } from "../../api/json.js";
 import type { Template } from "../../template/index.js";
 import { sidecarShapes, type Sidecar } from "../sidecar.js";
 import { conform, type Conformed } from "./conform.js";
-import { shellProblems } from "./shell.js";
-import { sidecarProblems } from "./sidecar-rules.js";
+import { shellProblems } from "../rules/shell.js";
+import { sidecarProblems } from "../rules/sidecar.js";
 import { parseSkeleton, skeletonOf } from "./skeleton.js";
 
 export interface Evaluation extends Omit<Conformed, "value"> {

@@ -6,7 +6,7 @@ import { TemplateError, type Template } from "../../template/index.js";
 import { YamlError } from "../../yaml/error.js";
 import { argumentsOf } from "../arguments.js";
 import { severities, type Finding, type Locate, type Severity } from "../finding.js";
-import { advise } from "./advice.js";
+import { advise } from "../rules/advice.js";
 import { describeProblem, lineAt, type Problem } from "./conform.js";
 import { evaluate, type Evaluation } from "./evaluate.js";
 

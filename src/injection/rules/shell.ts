@@ -2,8 +2,8 @@ import type { Container, EnvVar } from "../../api/kubernetes.js";
 import type { ValueSegment } from "../../template/segment.js";
 import { quoted } from "../finding.js";
 import { containersAt, handlersOf, type Sidecar } from "../sidecar.js";
-import type { Problem, Source } from "./conform.js";
-import type { Part } from "./skeleton.js";
+import type { Problem, Source } from "../render/conform.js";
+import type { Part } from "../render/skeleton.js";
 
 export function isShell(program = ""): boolean {
   return /(^|\/)(a|ba|da|k|mk|z)?sh$/.test(program);

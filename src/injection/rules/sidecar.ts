@@ -5,7 +5,8 @@ import { isDnsSubdomain, isLabelKey, isLabelValue } from "../../api/labels.js";
 import { podFields } from "../../api/pod-fields.js";
 import { quoted } from "../finding.js";
 import { containersAt, type Sidecar } from "../sidecar.js";
-import { containerProblems, nameProblems, patchProblems, repeats, type Problems } from "./container-rules.js";
+import { nameProblems, relativePathProblems, repeats, type Problems } from "./common.js";
+import { containerProblems, patchProblems } from "./container.js";
 
 /** What the API server would refuse in a well-typed sidecar, whichever pod it went into. */
 export function* sidecarProblems(sidecar: Sidecar): Problems {
@@ -41,6 +42,9 @@ function* volumeProblems(volume: Volume, path: string): Problems {
   }
   if (hostPath?.path.split("/").includes("..")) yield { path: `${path}.hostPath.path`, message: 'must have no ".."' };
   for (const [kind, files] of Object.entries({ configMap, secret, projected, downwardAPI })) {
+    for (const [index, item] of (files?.items ?? []).entries()) {
+      yield* relativePathProblems(item.path, `${path}.${kind}.items[${index}].path`);
+    }
     const modes = [files?.defaultMode, ...(files?.items ?? []).map(({ mode }) => mode)];
     if (modes.some((mode = 0) => mode < 0 || mode > 0o777)) {
       yield {

@@ -1,13 +1,12 @@
 // What the API server demands of a container beyond its fields' types. A sidecar that broke one of these rules would
 // get the whole pod rejected.
-import type { Container, EnvVar, Handler, VolumeMount } from "../../api/kubernetes.js";
+import type { Container, Handler, VolumeMount } from "../../api/kubernetes.js";
 import { isDnsLabel } from "../../api/labels.js";
 import { parseQuantity } from "../../api/quantity.js";
 import { quoted } from "../finding.js";
 import { handlersOf, probes, type ContainerPatch } from "../sidecar.js";
-import type { Problem } from "./conform.js";
-
-export type Problems = Generator<Problem>;
+import { nameProblems, oneOf, relativePathProblems, repeats, type Problems } from "./common.js";
+import { sourceProblems, variableProblems } from "./variables.js";
 
 export function* containerProblems(container: Container, path: string, runsOnce: boolean): Problems {
   yield* nameProblems(container.name, `${path}.name`);
@@ -37,8 +36,7 @@ export function* patchProblems(
 ): Problems {
   const at = (list: string, index: number): string => `${path}${path && "."}${list}[${index}]`;
   for (const [index, variable] of env.entries()) yield* variableProblems(variable, at("env", index));
-  for (const [index, source] of envFrom.entries())
-    yield* oneOf(source, ["configMapRef", "secretRef"], at("envFrom", index));
+  for (const [index, source] of envFrom.entries()) yield* sourceProblems(source, at("envFrom", index));
   for (const [index, mount] of volumeMounts.entries()) yield* mountProblems(mount, at("volumeMounts", index));
   for (const [index, { name, containerPort, hostPort }] of ports.entries()) {
     if (name) yield* portProblems(name, `${at("ports", index)}.name`);
@@ -49,52 +47,11 @@ export function* patchProblems(
   yield* repeats(ports.map(({ name }, index) => [name, `${at("ports", index)}.name`]));
 }
 
-export function* nameProblems(name: string, path: string): Problems {
-  if (!isDnsLabel(name))
-    yield { path, message: `must be at most 63 lower-case letters, digits and dashes, not ${quoted(name)}` };
-}
-
-/** Takes values with their paths. */
-export function* repeats(values: [string | undefined, string][]): Problems {
-  const seen = new Set<string>();
-  for (const [value, path] of values) {
-    if (value && seen.has(value)) yield { path, message: `repeats ${quoted(value)}` };
-    if (value) seen.add(value);
-  }
-}
-
-/** A field that we do not know may be a newer choice, so having none of ours is an error only if there is no other. */
-function* oneOf(object: object, choices: string[], path: string): Problems {
-  const set = choices.filter((choice) => choice in object);
-  if (set.length > 1) yield { path, message: `may have only one of ${set.join(" and ")}` };
-  if (set.length === 0 && Object.values(object).every((value) => typeof value !== "object")) {
-    yield { path, message: `needs one of ${choices.join(", ")}`, absent: true };
-  }
-}
-
-function* variableProblems({ name, value, valueFrom }: EnvVar, path: string): Problems {
-  if (!/^[ -<>-~]+$/.test(name))
-    yield { path: `${path}.name`, message: `must be printable ASCII with no "=", not ${quoted(name)}` };
-  if (!valueFrom) return;
-  if (value) yield { path, message: "may have only one of value and valueFrom" };
-  yield* oneOf(valueFrom, ["fieldRef", "resourceFieldRef", "configMapKeyRef", "secretKeyRef"], `${path}.valueFrom`);
-  const field = valueFrom.fieldRef?.fieldPath;
-  const fields =
-    /^(metadata\.(name|namespace|uid|(labels|annotations)\['.+'\])|spec\.(nodeName|host|serviceAccountName)|status\.(host|pod)IPs?)$/;
-  if (field !== undefined && !fields.test(field)) {
-    yield {
-      path: `${path}.valueFrom.fieldRef.fieldPath`,
-      message: `names ${quoted(field)}, which a variable cannot read`,
-    };
-  }
-}
-
 function* mountProblems(mount: VolumeMount, path: string): Problems {
   if (!mount.mountPath) yield { path: `${path}.mountPath`, message: "is empty" };
   if (mount.subPath && mount.subPathExpr) yield { path, message: "may have only one of subPath and subPathExpr" };
   for (const field of ["subPath", "subPathExpr"] as const) {
-    if (/^\/|(^|\/)\.\.(\/|$)/.test(mount[field] ?? ""))
-      yield { path: `${path}.${field}`, message: 'must be relative, with no ".."' };
+    yield* relativePathProblems(mount[field], `${path}.${field}`);
   }
 }
 
@@ -128,6 +85,9 @@ function* resourceProblems({ resources: { requests = {}, limits = {} } = {} }: C
   }
   for (const [name, request] of Object.entries(requests)) {
     if (amount(request) > amount(limits[name])) yield { path, message: `requests more ${name} than its limit` };
+    if (/^hugepages-|\//.test(name) && amount(request) !== amount(limits[name])) {
+      yield { path, message: `needs a limit on ${name} that equals its request`, absent: true };
+    }
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Severity } from "../finding.js";
-import { worstViolation } from "../pod-security.js";
+import { worstViolation } from "./pod-security.js";
 import { containersAt, type Sidecar } from "../sidecar.js";
-import type { Problem } from "./conform.js";
+import type { Problem } from "../render/conform.js";
 
 /** What is valid in a sidecar, but keeps it out of some namespaces. */
 export function* advise(sidecar: Sidecar): Generator<Problem & { severity: Severity }> {

@@ -1,0 +1,65 @@
+import { Option, type Command } from "commander";
+import { InputError } from "../api/errors.js";
+import type { Namespace, Pod } from "../api/kubernetes.js";
+import { explain, explainExisting, type Explanation } from "../injection/explain.js";
+import { injectWorkload } from "../injection/workload.js";
+import { paths } from "../kube/paths.js";
+import { connectTo, loadCatalog, readInput, titleOf, withInputOptions, type InputOptions } from "./input.js";
+
+interface Options extends InputOptions {
+  filename?: string;
+  output: "text" | "json";
+}
+
+type Report = Explanation & { object: string; namespace: string };
+
+export function define(command: Command): void {
+  command
+    .argument("[pod]", "a pod in the cluster")
+    .option("-f, --filename <file>", "Pods and workloads in a file instead; - is standard input")
+    .addOption(new Option("-o, --output <format>", "what to print").choices(["text", "json"]).default("text"));
+  withInputOptions(command)
+    .addHelpText(
+      "after",
+      "\nExits with 1 if a pod goes without its sidecar.\n\nExample:\n  pillion explain db-0 -n shop",
+    )
+    .action(async (pod: string | undefined, options: Options) => {
+      const reports = await reportsOn(pod, options);
+      console.log(options.output === "json" ? JSON.stringify(reports, undefined, 2) : reports.map(asText).join("\n\n"));
+      if (!reports.every(({ injected }) => injected)) process.exitCode = 1;
+    });
+}
+
+async function reportsOn(pod: string | undefined, options: Options): Promise<Report[]> {
+  if (pod !== undefined && options.filename === undefined)
+    return [await reportOnPod(pod.replace(/^pods?\//, ""), options)];
+  if (pod !== undefined || options.filename === undefined) throw new InputError("name either a pod, or a file with -f");
+  const { workloads, catalog, file } = await readInput(options.filename, options, false);
+  if (workloads.length === 0) throw new InputError(`${file} holds no Pod or workload`);
+  return workloads.map(({ title, value, namespace }) => ({
+    object: title,
+    namespace: namespace.metadata?.name ?? "",
+    ...explain(injectWorkload(value, namespace, catalog, { image: options.image })),
+  }));
+}
+
+async function reportOnPod(name: string, options: Options): Promise<Report> {
+  const client = await connectTo(options);
+  const namespace = options.namespace ?? client.namespace;
+  const pod = await client.find<Pod>(paths.pods(namespace, name));
+  if (!pod) throw new InputError(`there is no pod ${name} in namespace ${namespace}; name another with -n`);
+  const [{ catalog }, described] = await Promise.all([
+    loadCatalog(options, [namespace], client),
+    client.get<Namespace>(paths.namespaces(namespace)),
+  ]);
+  return { object: titleOf(pod), namespace, ...explainExisting(pod, described, catalog, { image: options.image }) };
+}
+
+function asText({ object, namespace, injected, reason, steps, warnings, remedy }: Report): string {
+  return [
+    `${object} in namespace ${namespace}: ${injected ? "injected" : "not injected"}${reason ? ` (${reason})` : ""}`,
+    ...steps.map(({ passed, text }) => `  ${passed ? "ok  " : "FAIL"}  ${text}`),
+    ...warnings.map((warning) => `Warning: ${warning}`),
+    ...(remedy ? [`Fix: ${remedy}`] : []),
+  ].join("\n");
+}

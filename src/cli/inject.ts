@@ -1,0 +1,44 @@
+import { Option, type Command } from "commander";
+import { describeFinding } from "../injection/finding.js";
+import { injectWorkload } from "../injection/workload.js";
+import { formats, type Patched } from "./inject-output.js";
+import { readInput, withInputOptions, type Input, type InputOptions, type Workload } from "./input.js";
+
+interface Options extends InputOptions {
+  filename: string;
+  output: keyof typeof formats;
+}
+
+export function define(command: Command): void {
+  command
+    .requiredOption("-f, --filename <file>", "Pods, workloads and any other objects; - is standard input")
+    .addOption(new Option("-o, --output <format>", "what to print").choices(Object.keys(formats)).default("yaml"));
+  withInputOptions(command)
+    .addHelpText(
+      "after",
+      "\nExits with 1 if a request cannot be met.\n\nExample:\n  pillion inject -f examples/pod.yaml -t templates -o diff",
+    )
+    .action(async (options: Options) => {
+      const input = await readInput(options.filename, options, true);
+      const patched = input.workloads.flatMap((workload) => injectOne(workload, input, options.image));
+      process.stdout.write(await formats[options.output](input, patched));
+    });
+}
+
+function injectOne(workload: Workload, { catalog, file }: Input, image: string): Patched[] {
+  const { value, namespace, title, tree } = workload;
+  const say = (level: string, message: string): void =>
+    console.error(`${level}: ${describeFinding({ file, fileLine: tree.line, subject: title, message })}`);
+  const outcome = injectWorkload(value, namespace, catalog, { image });
+  if (outcome.action === "skip") {
+    say("skipped", `${outcome.reason}: ${outcome.message}`);
+    return [];
+  }
+  if (outcome.action === "unmet") {
+    say("not injected", `${outcome.reason}: ${outcome.message}`);
+    process.exitCode = 1;
+  } else {
+    for (const warning of outcome.warnings) say("warning", warning);
+  }
+  return [{ workload, patch: outcome.patch }];
+}
