@@ -135,7 +135,7 @@ export class Registry<Rule> {
     try {
       const counts = await this.driver.recover(id);
       this.remember({ ...this.statusOf(entry), ...counts, state, endTime: this.clock.timeOfDay(), remainingMs: 0 });
-      this.log.info(`fault ${id} ${state.toLowerCase()}: ${counts.hits} hits of ${counts.matched} matched`);
+      this.log.info(`fault ${id} ${state.toLowerCase()}: ${counts.hits} hit of ${counts.matched} matched`);
     } finally {
       entry.lastCounts = undefined;
     }

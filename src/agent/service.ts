@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { status as codes, type handleUnaryCall, type UntypedServiceImplementation } from "@grpc/grpc-js";
 import { InputError, messageOf } from "../api/errors.js";
-import { checkDuration, checkField, checkId, FieldError, maxDurationMs } from "../api/fault-limits.js";
+import { checkDuration, checkField, checkId, maxDurationMs } from "../api/fault-limits.js";
 import { checkIoRule } from "../api/io-check.js";
 import type { IoRule } from "../api/io-fault.js";
 import { version } from "../api/release.js";
@@ -93,10 +93,10 @@ function checkFeatures(required: string[]): void {
 }
 
 function ruleOf({ fault }: ApplyRequest, volumes: string[]): IoRule {
-  if (!fault?.io) throw new FieldError("fault", "it is missing, or of a kind that this agent does not know; it has io");
+  if (!fault?.io) throw new InputError("fault: it is missing, or of a kind that this agent does not know; it has io");
   const rule = checkIoRule(toIoDraft(fault.io));
   if (rule.volumePath !== undefined && !volumes.includes(rule.volumePath)) {
-    throw new FieldError("volumePath", `${rule.volumePath} is not covered; this agent covers ${volumes.join(", ")}`);
+    throw new InputError(`volumePath: ${rule.volumePath} is not covered; this agent covers ${volumes.join(", ")}`);
   }
   return rule;
 }

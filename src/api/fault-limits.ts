@@ -20,21 +20,11 @@ export function checkDuration(ms: number): number {
   return ms;
 }
 
-/** Says which field is wrong, in a form that lets a command name its flag instead. */
-export class FieldError extends InputError {
-  constructor(
-    readonly field: string,
-    readonly flaw: string,
-  ) {
-    super(`${field}: ${flaw}`);
-  }
-}
-
 /** Checks a field that may be absent, and puts its name to any complaint. */
 export function checkField<T, R>(field: string, value: T | undefined, check: (value: T) => R): R | undefined {
   try {
     return value === undefined ? undefined : check(value);
   } catch (error) {
-    throw error instanceof InputError ? new FieldError(field, error.message) : error;
+    throw error instanceof InputError ? new InputError(`${field}: ${error.message}`) : error;
   }
 }

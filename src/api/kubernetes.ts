@@ -144,7 +144,17 @@ export interface PodSpec {
   securityContext?: SecurityContext;
 }
 
+export interface ContainerStatus {
+  name: string;
+  state?: { running?: object; waiting?: { reason?: string }; terminated?: { reason?: string } };
+}
+
 export interface Pod extends KubeObject {
   spec?: PodSpec;
-  status?: { phase?: string; podIP?: string };
+  status?: {
+    phase?: string;
+    podIP?: string;
+    containerStatuses?: ContainerStatus[];
+    initContainerStatuses?: ContainerStatus[];
+  };
 }

@@ -21,7 +21,7 @@ const commands: Record<string, { summary: string; load: () => Promise<CommandMod
   certs: { summary: "Make development certificates", load: () => import("./certs.js") },
   manifests: { summary: "Print the YAML that installs Pillion", load: () => import("./manifests.js") },
 
-  // fault
+  fault: { summary: "Break a pod's disk for a while, and count the hits", load: () => import("./fault.js") },
 };
 
 async function main(args: string[]): Promise<void> {

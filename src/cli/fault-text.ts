@@ -1,0 +1,58 @@
+import { formatDuration } from "../api/duration.js";
+import type { FaultStatus, IoFault, Listing } from "../client/types.js";
+
+export function describeStart({ id, io }: FaultStatus, duration: string): string {
+  return `fault ${id} holds for ${duration}: ${describeFault(io)}`;
+}
+
+export function describeProgress(status: FaultStatus): string {
+  return `${describeCounts(status)}, ${timeLeft(status)} left`;
+}
+
+export function describeEnd(status: FaultStatus): string {
+  const ending = status.state === "lost" ? "lost; last seen with" : `${status.state}:`;
+  return `fault ${status.id} ${ending} ${describeCounts(status)}`;
+}
+
+export function describeAgent({ agent, faults }: Listing): string {
+  return `agent ${agent.version} covers ${agent.volumes.join(", ")}${faults.length === 0 ? ", and has no faults" : ""}`;
+}
+
+export function faultTable(faults: FaultStatus[]): string {
+  if (faults.length === 0) return "";
+  const heads = ["ID", "STATE", "LEFT", "MATCHED", "HITS", "FAULT"];
+  const rows = [heads, ...faults.map(rowOf)];
+  const widths = heads.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
+  const lineOf = (row: string[]): string => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ");
+  return rows.map((row) => lineOf(row).trimEnd()).join("\n");
+}
+
+function rowOf(status: FaultStatus): string[] {
+  const { id, state, matched, hits, io } = status;
+  return [id, state, state === "active" ? timeLeft(status) : "-", String(matched), String(hits), describeFault(io)];
+}
+
+/** Such as: 100ms delay then EIO on 50% of write,fsync calls to "*.log" in /data */
+function describeFault(io: IoFault | undefined): string {
+  if (!io) return "(a kind that this version does not know)";
+  const { delay, errno, percent = 100, methods = [], path, volumePath, seed } = io;
+  return [
+    [delay && `${delay} delay`, errno && String(errno).replace(/^\d/, "errno $&")].filter(Boolean).join(" then "),
+    percent === 100 ? "on all" : `on ${percent}% of`,
+    methods.join(","),
+    "calls",
+    path && `to ${JSON.stringify(path)}`,
+    volumePath && `in ${volumePath}`,
+    seed !== undefined && `(seed ${seed})`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+function describeCounts({ hits, matched }: FaultStatus): string {
+  return `${hits} hit of ${matched} matched`;
+}
+
+function timeLeft({ remainingMs }: FaultStatus): string {
+  return formatDuration(Math.ceil(remainingMs / 1000) * 1000);
+}

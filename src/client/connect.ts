@@ -1,0 +1,89 @@
+import { formatDuration } from "../api/duration.js";
+import { InputError } from "../api/errors.js";
+import { isObject } from "../api/json.js";
+import { loopback, parseAddress } from "../rpc/address.js";
+import { toMs } from "../rpc/messages.js";
+import { Channel, type Route } from "./channel.js";
+import { FaultError } from "./errors.js";
+import { AppliedFault, noHits } from "./fault.js";
+import { defaultDuration, toApplyRequest } from "./request.js";
+import { checkShape } from "./shape.js";
+import { toStatus } from "./status.js";
+import type { Agent, Fault, FaultOptions, FaultStatus, Listing, Target, WithFaultOptions } from "./types.js";
+
+const podShape = { pod: "string", namespace: "string", container: "string", kubeconfig: "string", context: "string" };
+
+/** Resolves once the agent has answered. */
+export async function connect(target: Target): Promise<Agent> {
+  const channel = new Channel(await routeTo(target));
+  try {
+    const { agent } = await channel.call("List", {});
+    return new ConnectedAgent(channel, agent.volumes ?? []);
+  } catch (error) {
+    channel.close();
+    throw error;
+  }
+}
+
+async function routeTo(target: Target): Promise<Route> {
+  if (isObject(target) && "address" in target) {
+    checkShape("a target with an address", target, { address: "string" });
+    const { host, port } = parseAddress(target.address);
+    const address = `${host || loopback}:${port}`;
+    return { address, place: `at ${address}`, remedy: "check that chaosfs is running on this machine, with that port" };
+  }
+  checkShape("the target", target, podShape);
+  if (!target.pod) throw new InputError("the target needs a pod or an address");
+  // The Kubernetes client is slow to load, and an address needs none of it.
+  const { routeToPod } = await import("./pod.js");
+  return routeToPod(target);
+}
+
+class ConnectedAgent implements Agent {
+  constructor(
+    private readonly channel: Channel,
+    private readonly volumes: string[],
+  ) {}
+
+  async apply(options: FaultOptions): Promise<Fault> {
+    return new AppliedFault(this.channel, await this.channel.call("Apply", toApplyRequest(options)));
+  }
+
+  async withFault<T>(
+    { allowNoHits, ...options }: WithFaultOptions,
+    work: (fault: Fault) => T | Promise<T>,
+  ): Promise<FaultStatus & { result: T }> {
+    const fault = await this.apply(options);
+    let result: T;
+    try {
+      result = await work(fault);
+    } catch (error) {
+      // The caller's own failure is the one to report. If recovery fails too, the deadline ends the fault.
+      await fault.recover().catch(() => undefined);
+      throw error;
+    }
+    const status = await fault.recover();
+    if (status.state === "expired" && options.duration === undefined) {
+      const message = `fault ${fault.id} ran out after ${defaultDuration}, before the work was done; give it a duration`;
+      throw new FaultError("RanOut", message, status);
+    }
+    if (status.hits === 0 && !allowNoHits) throw noHits(status, this.volumes);
+    return { ...status, result };
+  }
+
+  async list(): Promise<Listing> {
+    const { agent, faults = [] } = await this.channel.call("List", {});
+    const { version, features = [], volumes = [] } = agent;
+    const maxDuration = formatDuration(toMs(agent.maxDuration));
+    return { agent: { version, features, volumes, maxDuration }, faults: faults.map(toStatus) };
+  }
+
+  async recover(id: string): Promise<FaultStatus | undefined> {
+    const { status, wasActive } = await this.channel.call("Recover", { id });
+    return status && wasActive ? toStatus(status) : undefined;
+  }
+
+  close(): void {
+    this.channel.close();
+  }
+}

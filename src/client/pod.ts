@@ -1,0 +1,70 @@
+import { InputError } from "../api/errors.js";
+import { own } from "../api/json.js";
+import type { Pod } from "../api/kubernetes.js";
+import { annotation } from "../api/names.js";
+import { agentsOf, injectionsOf, type AgentRecord } from "../api/records.js";
+import { connect, paths } from "../kube/client.js";
+import { forwardPort } from "../kube/port-forward.js";
+import type { Route } from "./channel.js";
+import type { PodTarget } from "./types.js";
+
+interface PodName {
+  namespace: string;
+  name: string;
+}
+
+export async function routeToPod(target: PodTarget): Promise<Route> {
+  const client = connect(target);
+  const { namespace = client.namespace } = target;
+  // kubectl prints pods as pod/NAME.
+  const name = target.pod.replace(/^pods?\//, "");
+  if (!/^[a-z0-9][a-z0-9.-]*$/.test(name)) {
+    throw new InputError(
+      `${JSON.stringify(target.pod)} is not a pod's name; find one with: kubectl get pods -n ${namespace}`,
+    );
+  }
+  const pod = await client.find<Pod>(paths.pods(namespace, name));
+  if (!pod)
+    throw new InputError(`no pod ${name} in namespace ${namespace}; list them with: kubectl get pods -n ${namespace}`);
+  const { container, port } = chooseAgent(pod, { namespace, name }, target.container);
+  checkRunning(pod, { namespace, name }, container);
+  return {
+    ...(await forwardPort(client, { namespace, name, port })),
+    place: `in pod ${namespace}/${name}`,
+    remedy: `see: kubectl logs -n ${namespace} ${name} -c ${container}`,
+    podUid: pod.metadata?.uid,
+  };
+}
+
+function chooseAgent(pod: Pod, { namespace, name }: PodName, wanted: string | undefined): AgentRecord {
+  const agents = agentsOf(pod);
+  const subject = `pod ${namespace}/${name}`;
+  if (agents.length === 0)
+    throw new InputError(`${subject} has no chaosfs sidecar${whyNone(pod, { namespace, name })}`);
+  const [agent, another] = agents.filter(({ container }) => wanted === undefined || container === wanted);
+  if (agent && !another) return agent;
+  const flaw = wanted === undefined ? "several agents" : `no agent in container ${wanted}`;
+  const containers = agents.map(({ container }) => container).join(", ");
+  throw new InputError(`${subject} has ${flaw}; as the container, name the sidecar: ${containers}`);
+}
+
+function whyNone(pod: Pod, { namespace, name }: PodName): string {
+  const refusal = own(pod.metadata?.annotations, annotation.notInjected);
+  if (refusal) return `, since it was not injected: ${JSON.stringify(refusal)}; put that right, then recreate the pod`;
+  const templates = injectionsOf(pod).map(({ template }) => template);
+  if (templates.length > 0)
+    return `, only ${templates.join(", ")}; request a template that runs chaosfs, then recreate the pod`;
+  return `; to learn why, run: pillion explain ${name} -n ${namespace}`;
+}
+
+/** The sidecar's own state counts, not the pod's: it is already up while later init containers run. */
+function checkRunning({ metadata, status = {} }: Pod, { namespace, name }: PodName, container: string): void {
+  const subject = `pod ${namespace}/${name}`;
+  if (metadata?.deletionTimestamp) throw new InputError(`${subject} is being deleted; choose another`);
+  const { phase = "Pending", containerStatuses = [], initContainerStatuses = [] } = status;
+  const state = [...containerStatuses, ...initContainerStatuses].find((each) => each.name === container)?.state;
+  if (state?.running) return;
+  const reason = (state?.waiting ?? state?.terminated)?.reason;
+  const flaw = `${subject} is ${phase}, and its sidecar ${container} is not running${reason ? ` (${reason})` : ""}`;
+  throw new InputError(`${flaw}; see: kubectl describe pod -n ${namespace} ${name}`);
+}

@@ -1,0 +1,98 @@
+// The library's public types. Every duration is text as Go writes it, such as `250ms` or `1h30m`.
+
+/** An agent in a pod, reached through a port-forward. */
+export interface PodTarget {
+  pod: string;
+  /** By default, the context's. */
+  namespace?: string;
+  /** The sidecar, where the pod has several. */
+  container?: string;
+  kubeconfig?: string;
+  context?: string;
+}
+
+/** An agent on this machine, such as `127.0.0.1:65534`. */
+export interface AddressTarget {
+  address: string;
+}
+
+export type Target = PodTarget | AddressTarget;
+
+/** It needs an `errno`, a `delay` or both. */
+export interface IoFault {
+  /** A hit fails with this: a Linux name such as `EIO`, or its number. */
+  errno?: string | number;
+  /** A hit waits first: `100ms`, or a range such as `10ms-1s`. */
+  delay?: string;
+  /** Such as `write` and `fsync`. By default, all. */
+  methods?: readonly string[];
+  /** A glob on the path that the application sees. Unless it begins with a slash, it matches at any depth. */
+  path?: string;
+  /** Where the application sees the volume. By default, all that the agent covers. */
+  volumePath?: string;
+  /** The share of matching calls to hit. By default, 100. */
+  percent?: number;
+  /** Makes the draws repeatable. */
+  seed?: number;
+}
+
+export interface FaultOptions {
+  io: IoFault;
+  /** The agent ends the fault after this long, whatever becomes of the client. By default, a minute. */
+  duration?: string;
+  /** A fault in force with this id is replaced. By default, a new id. */
+  id?: string;
+}
+
+export interface WithFaultOptions extends FaultOptions {
+  /** Resolve even if the fault hit nothing. */
+  allowNoHits?: boolean;
+}
+
+export interface FaultStatus {
+  id: string;
+  /** Absent for a kind of fault that this version does not know. */
+  io?: IoFault;
+  /** `abandoned`: its lease ran out. `lost`: the client can no longer vouch for it; only a `FaultError` says so. */
+  state: "active" | "expired" | "abandoned" | "recovered" | "lost";
+  /** By the agent's clock. */
+  startTime: Date;
+  /** By the agent's clock: the deadline while it is active, and otherwise when it ended. */
+  endTime: Date;
+  remainingMs: number;
+  /** Calls that passed the fault's filters. */
+  matched: number;
+  /** Those of them that were delayed or failed. */
+  hits: number;
+}
+
+export interface Listing {
+  agent: { version: string; features: string[]; volumes: string[]; maxDuration: string };
+  /** Those in force, then those that ended lately. */
+  faults: FaultStatus[];
+}
+
+/** A fault that this client applied. Both calls reject with a `FaultError` once it is out of the client's hands. */
+export interface Fault {
+  readonly id: string;
+  /** How it stood when it took hold. */
+  readonly applied: FaultStatus;
+  status(): Promise<FaultStatus>;
+  /** Ends it, unless it has expired, and gives the final counts. */
+  recover(): Promise<FaultStatus>;
+}
+
+export interface Agent {
+  /** Resolves once the fault holds. */
+  apply(options: FaultOptions): Promise<Fault>;
+  /**
+   * Runs `work` under a fault, and recovers whether or not it throws. Rejects with a `FaultError` if the fault hit
+   * nothing, was lost, or had no `duration` and ran out first.
+   */
+  withFault<T>(options: WithFaultOptions, work: (fault: Fault) => T | Promise<T>): Promise<FaultStatus & { result: T }>;
+  list(): Promise<Listing>;
+  /** Ends anyone's fault, and gives its final counts. Gives nothing if no fault with that id was in force. */
+  recover(id: string): Promise<FaultStatus | undefined>;
+  /** Disconnects. Faults in force stay until their deadlines. */
+  close(): void;
+}
