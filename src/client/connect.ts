@@ -9,7 +9,7 @@ import { AppliedFault, noHits } from "./fault.js";
 import { defaultDuration, toApplyRequest } from "./request.js";
 import { checkShape } from "./shape.js";
 import { toStatus } from "./status.js";
-import type { Agent, Fault, FaultOptions, FaultStatus, Listing, Target, WithFaultOptions } from "./types.js";
+import type { AddressTarget, Agent, Fault, FaultOptions, FaultStatus, Listing, Target, WithFaultOptions } from "./types.js";
 
 const podShape = { pod: "string", namespace: "string", container: "string", kubeconfig: "string", context: "string" };
 
@@ -26,7 +26,7 @@ export async function connect(target: Target): Promise<Agent> {
 }
 
 async function routeTo(target: Target): Promise<Route> {
-  if (isObject(target) && "address" in target) {
+  if (hasAddress(target)) {
     checkShape("a target with an address", target, { address: "string" });
     const { host, port } = parseAddress(target.address);
     const address = `${host || loopback}:${port}`;
@@ -37,6 +37,10 @@ async function routeTo(target: Target): Promise<Route> {
   // The Kubernetes client is slow to load, and an address needs none of it.
   const { routeToPod } = await import("./pod.js");
   return routeToPod(target);
+}
+
+function hasAddress(target: unknown): target is AddressTarget {
+  return isObject(target) && "address" in target;
 }
 
 class ConnectedAgent implements Agent {

@@ -1,10 +1,13 @@
-import { loadSync, type ServiceDefinition } from "@grpc/proto-loader";
+import { loadSync, type MethodDefinition } from "@grpc/proto-loader";
 import { shipped } from "../api/release.js";
+import type { AgentCalls } from "./messages.js";
 
-function load(file: string, service: string): ServiceDefinition {
-  return loadSync(shipped(`proto/${file}`), { longs: Number, enums: String })[service] as ServiceDefinition;
+type Service<Call extends string> = Record<Call, MethodDefinition<object, object>>;
+
+function load<Call extends string>(file: string, service: string): Service<Call> {
+  return loadSync(shipped(`proto/${file}`), { longs: Number, enums: String })[service] as Service<Call>;
 }
 
 export const agentServiceName = "pillion.v1.Agent";
-export const agentService = load("pillion/v1/agent.proto", agentServiceName);
-export const healthService = load("grpc/health/v1/health.proto", "grpc.health.v1.Health");
+export const agentService = load<keyof AgentCalls>("pillion/v1/agent.proto", agentServiceName);
+export const healthService = load<"Check">("grpc/health/v1/health.proto", "grpc.health.v1.Health");
