@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { formatDuration } from "../api/duration.js";
 import { messageOf } from "../api/errors.js";
-import { maxDurationMs } from "../api/fault-limits.js";
+import { maxDurationMs } from "../api/fault-check.js";
 import type { Clock } from "./clock.js";
 import type { Counts, Driver } from "./driver.js";
 import type { Log } from "./log.js";

@@ -37,7 +37,7 @@ export async function serveAgent(options: AgentOptions): Promise<RunningAgent> {
   const { address, io, volumes, log, podUid = process.env[agentVariable.podUid] } = options;
   const asked = parseAddress(address);
   const registry = new Registry(io, systemClock, log);
-  const grpc = new Server({ "grpc.max_receive_message_length": maxRequestBytes, "grpc.enable_channelz": 0 });
+  const grpc = new Server({ "grpc.max_receive_message_length": maxRequestBytes });
   grpc.addService(agentService, agentImplementation({ registry, volumes, podUid, clock: systemClock, log }));
   grpc.addService(healthService, { Check: checkHealth });
 

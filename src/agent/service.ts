@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { status as codes, type handleUnaryCall, type UntypedServiceImplementation } from "@grpc/grpc-js";
 import { InputError, messageOf } from "../api/errors.js";
-import { checkDuration, checkField, checkId, maxDurationMs } from "../api/fault-limits.js";
+import { checkDuration, checkField, checkId, maxDurationMs } from "../api/fault-check.js";
 import { checkIoRule } from "../api/io-check.js";
 import type { IoRule } from "../api/io-fault.js";
 import { version } from "../api/release.js";

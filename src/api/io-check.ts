@@ -1,7 +1,7 @@
 import { posix } from "node:path";
-import { errno, type ErrnoName } from "./errno.js";
+import { errno } from "./errno.js";
 import { InputError } from "./errors.js";
-import { checkDuration, checkField } from "./fault-limits.js";
+import { checkDuration, checkField, unknownName } from "./fault-check.js";
 import { compileGlob } from "./glob.js";
 import { ioMethods, type IoMethod, type IoRule } from "./io-fault.js";
 import { own } from "./json.js";
@@ -34,10 +34,7 @@ export function checkIoRule(draft: IoDraft): IoRule {
 function checkMethods(names: readonly string[]): IoMethod[] {
   const lowered = names.map((name) => name.toLowerCase());
   const unknown = lowered.find((name) => !ioMethods.some((method) => method === name));
-  if (unknown !== undefined) {
-    const all = `the methods are ${ioMethods.toSorted().join(", ")}`;
-    throw new InputError(`no method ${JSON.stringify(unknown)}; ${all}`);
-  }
+  if (unknown !== undefined) throw unknownName("no method", unknown, ioMethods);
   return ioMethods.filter((method) => lowered.length === 0 || lowered.includes(method));
 }
 
@@ -83,7 +80,7 @@ function checkErrno(given: string | number): number {
 }
 
 function errnoNamed(name: string): number {
-  const code = own<(typeof errno)[ErrnoName]>(errno, name);
+  const code = own<number>(errno, name);
   if (code !== undefined) return code;
-  throw new InputError(`no errno ${JSON.stringify(name)}; give a Linux name such as EIO or ENOSPC, or its number`);
+  throw unknownName("no errno", name, Object.keys(errno), "give a Linux name such as EIO or ENOSPC, or its number");
 }

@@ -9,7 +9,16 @@ import { AppliedFault, noHits } from "./fault.js";
 import { defaultDuration, toApplyRequest } from "./request.js";
 import { checkShape } from "./shape.js";
 import { toStatus } from "./status.js";
-import type { AddressTarget, Agent, Fault, FaultOptions, FaultStatus, Listing, Target, WithFaultOptions } from "./types.js";
+import type {
+  AddressTarget,
+  Agent,
+  Fault,
+  FaultOptions,
+  FaultStatus,
+  Listing,
+  Target,
+  WithFaultOptions,
+} from "./types.js";
 
 const podShape = { pod: "string", namespace: "string", container: "string", kubeconfig: "string", context: "string" };
 

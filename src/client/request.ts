@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { parseDuration } from "../api/duration.js";
 import { InputError } from "../api/errors.js";
-import { checkDuration, checkField, checkId } from "../api/fault-limits.js";
+import { checkDuration, checkField, checkId } from "../api/fault-check.js";
 import { checkIoRule } from "../api/io-check.js";
 import type { IoRule } from "../api/io-fault.js";
 import { featuresOf, toIoMessage } from "../rpc/io-message.js";

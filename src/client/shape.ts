@@ -1,4 +1,5 @@
 import { InputError } from "../api/errors.js";
+import { unknownName } from "../api/fault-check.js";
 import { isObject, own } from "../api/json.js";
 
 /**
@@ -11,7 +12,7 @@ export function checkShape(subject: string, value: unknown, shape: Record<string
   for (const [field, item] of Object.entries(value)) {
     if (item === undefined) continue;
     const kinds = own(shape, field);
-    if (!kinds) throw new InputError(`${subject} has no field ${JSON.stringify(field)}; it has ${fields.join(", ")}`);
+    if (!kinds) throw unknownName(`${subject} has no field`, field, fields);
     if (!kinds.split(" or ").includes(kindOf(item)))
       throw new InputError(`${field}: expected ${kinds}, got ${kindOf(item)}`);
   }

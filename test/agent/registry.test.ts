@@ -167,7 +167,8 @@ it("bounds the faults in force, but still renews them", async () => {
 
 it("remembers only the latest ended faults", async () => {
   const { registry } = setUp();
-  for (let n = 0; n <= maxEnded; n++) await Promise.all([registry.apply(`f${n}`, "rule", {}), registry.recover(`f${n}`)]);
+  for (let n = 0; n <= maxEnded; n++)
+    await Promise.all([registry.apply(`f${n}`, "rule", {}), registry.recover(`f${n}`)]);
   expect(registry.list().map(({ id }) => id)).toEqual(Array.from({ length: maxEnded }, (_, n) => `f${n + 1}`));
 });
 

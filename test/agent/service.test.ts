@@ -24,7 +24,10 @@ it.each([
   { given: eio, rule: { errno: 5, percent: 100, methods: ioMethods } },
   { given: { errno: "enospc", percent: 0, seed: 0 }, rule: { errno: 28, percent: 0, seed: 0 } },
   { given: { errno: "511", percent: 0.5 }, rule: { errno: 511, percent: 0.5 } },
-  { given: { errno: "EUCLEAN", methods: ["FSYNC", "Write", "write"] }, rule: { errno: 117, methods: ["write", "fsync"] } },
+  {
+    given: { errno: "EUCLEAN", methods: ["FSYNC", "Write", "write"] },
+    rule: { errno: 117, methods: ["write", "fsync"] },
+  },
   { given: { delay: { min: toTime(1.5) } }, rule: { delay: { minMs: 1.5, maxMs: 1.5 }, errno: undefined } },
   { given: { ...eio, delay: { max: toTime(9) } }, rule: { delay: { minMs: 0, maxMs: 9 }, errno: 5 } },
   { given: { ...eio, volumePath: "/data/", path: "" }, rule: { volumePath: "/data", path: undefined } },

@@ -49,7 +49,11 @@ it("exits 1 when a fault runs its course and hits nothing", async () => {
 
 it.each([
   { reason: "Cleared", says: "cleared by someone else", meddle: ({ run }) => run("clear") },
-  { reason: "AgentRestarted", says: "restarted", meddle: ({ close, address }) => close().then(() => startAgent({ address })) },
+  {
+    reason: "AgentRestarted",
+    says: "restarted",
+    meddle: ({ close, address }) => close().then(() => startAgent({ address })),
+  },
   { reason: "Unreachable", says: "cannot reach the agent", meddle: ({ close }) => close() },
 ])("reports $reason, and no clean recovery", async ({ reason, says, meddle }) => {
   const world = await underWay("-o", "json");
@@ -63,7 +67,10 @@ it.each([
 it("detaches, lists and clears", async () => {
   const { run, driver } = await setUp();
   const flags = "--delay 10ms-1s --methods WRITE --methods fsync,read --path *.log --volume-path /wal --percent 50";
-  expect(await run("io", ...eio, ...flags.split(" "), "--seed", "7", "--detach")).toMatchObject({ status: 0, stdout: "a\n" });
+  expect(await run("io", ...eio, ...flags.split(" "), "--seed", "7", "--detach")).toMatchObject({
+    status: 0,
+    stdout: "a\n",
+  });
   const second = JSON.parse((await run("io", "--errno", "200", "--detach", "-o", "json")).stdout);
   driver.hit(1, 2);
 
@@ -72,7 +79,14 @@ it("detaches, lists and clears", async () => {
   expect(rows.map((row) => row.split(/ {2,}/))).toEqual([
     ["ID", "STATE", "LEFT", "MATCHED", "HITS", "FAULT"],
     [second.id, "active", expect.stringMatching(/^(1m|\d+s)$/), "2", "1", "errno 200 on all calls"],
-    ["a", "recovered", "-", "2", "1", '10ms-1s delay then EIO on 50% of read,write,fsync calls to "*.log" in /wal (seed 7)'],
+    [
+      "a",
+      "recovered",
+      "-",
+      "2",
+      "1",
+      '10ms-1s delay then EIO on 50% of read,write,fsync calls to "*.log" in /wal (seed 7)',
+    ],
   ]);
   expect((await run("clear", "--id", "a")).stderr).toBe(`fault a is not in force; these are: ${second.id}\n`);
   expect(JSON.parse((await run("clear", "-o", "json")).stdout)).toMatchObject({ faults: [{ id: second.id, hits: 1 }] });

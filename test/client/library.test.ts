@@ -39,7 +39,10 @@ describe("withFault", () => {
   });
 
   it.each([
-    { matched: 0, why: "no call matched; check its methods and path, and that the application was using /data or /wal" },
+    {
+      matched: 0,
+      why: "no call matched; check its methods and path, and that the application was using /data or /wal",
+    },
     { matched: 3, why: "its percent (1) picked none" },
   ])("rejects a fault that matched $matched and hit none", async ({ matched, why }) => {
     const { agent, driver } = await setUp();
@@ -90,7 +93,15 @@ describe("a fault that is taken out of the client's hands", () => {
 
 it("lists a fault in the form that applies it", async () => {
   const { agent } = await setUp();
-  const fault = { ...io, delay: "1.5ms-2s", methods: ["write"], path: "*.log", volumePath: "/wal", percent: 0, seed: 7 };
+  const fault = {
+    ...io,
+    delay: "1.5ms-2s",
+    methods: ["write"],
+    path: "*.log",
+    volumePath: "/wal",
+    percent: 0,
+    seed: 7,
+  };
   await agent.apply({ io: fault });
   const [status] = (await agent.list()).faults;
   expect(status.io).toEqual(fault);
@@ -139,6 +150,9 @@ it("is the package's export, and loads no Kubernetes client", () => {
     const library = await import("pillion-chaos");
     const { cache } = (await import("node:module")).createRequire(process.cwd() + "/");
     console.log(Object.keys(library).join(), Object.keys(cache).some((path) => /node_modules.(ws|yaml)\\b/.test(path)));`;
-  const { stdout } = spawnSync(process.execPath, ["--input-type=module", "-e", script], { cwd: root, encoding: "utf8" });
+  const { stdout } = spawnSync(process.execPath, ["--input-type=module", "-e", script], {
+    cwd: root,
+    encoding: "utf8",
+  });
   expect(stdout).toBe("AgentError,FaultError,InputError,connect false\n");
 });

@@ -32,7 +32,8 @@ export class MemoryDriver<Rule> implements Driver<Rule> {
 
   /** Counts calls against every fault in force. */
   hit(hits = 1, matched = hits) {
-    for (const [id, was] of this.tallies) this.tallies.set(id, { matched: was.matched + matched, hits: was.hits + hits });
+    for (const [id, was] of this.tallies)
+      this.tallies.set(id, { matched: was.matched + matched, hits: was.hits + hits });
   }
 }
 

@@ -1,5 +1,6 @@
 import { formatDuration } from "./duration.js";
 import { InputError } from "./errors.js";
+import { nearest } from "./nearest.js";
 
 /** A fault that everyone has forgotten is gone by the next day. */
 export const maxDurationMs = 24 * 3_600_000;
@@ -18,6 +19,13 @@ export function checkDuration(ms: number): number {
     throw new InputError(`${formatDuration(ms)} is more than the maximum, ${formatDuration(maxDurationMs)}`);
   }
   return ms;
+}
+
+/** For a name that is not among `known`: suggests the nearest, or else gives the `remedy`. */
+export function unknownName(what: string, name: string, known: readonly string[], remedy?: string): InputError {
+  const near = nearest(name, known);
+  const advice = near ? `did you mean ${near}?` : (remedy ?? `use one of ${known.toSorted().join(", ")}`);
+  return new InputError(`${what} ${JSON.stringify(name)}; ${advice}`);
 }
 
 /** Checks a field that may be absent, and puts its name to any complaint. */
