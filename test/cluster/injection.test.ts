@@ -30,7 +30,7 @@ describe("an injected pod", () => {
     const shop = await newNamespace();
     const spec = {
       restartPolicy: "Never",
-      containers: [container("app", "echo first line >>/var/log/app/job.log; echo last line >>/var/log/app/job.log")],
+      containers: [container("app", "echo first line >>/var/log/app/app.log; echo last line >>/var/log/app/app.log")],
     };
     await shop.apply({
       apiVersion: "batch/v1",
