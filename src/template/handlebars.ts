@@ -25,7 +25,7 @@ export interface Options<Context> {
 type Helpers = Record<string, (...params: never[]) => unknown>;
 
 interface Runtime {
-  helpers: Helpers;
+  helpers: Record<string, Helpers>;
   template(specification: unknown): (context: unknown) => string;
 }
 
@@ -46,6 +46,11 @@ class Generator extends JavaScriptCompiler {
   matchExistingProgram(): undefined {
     return undefined;
   }
+
+  /** Handlebars wraps each registered function, at several times the cost of the call, but not those in an object. */
+  nameLookup(helpers: string, name: string): string {
+    return `${helpers}.unwrapped.${name}`;
+  }
 }
 
 /** Every helper's first parameter is a number, by which it finds what it is to work on. */
@@ -55,18 +60,16 @@ export function helperCall(type: HelperCall["type"], name: string, id: number, p
 }
 
 /**
- * Compiles programs in a Handlebars instance of their own. Handlebars wraps every helper anew each time a template is
+ * Compiles programs in a Handlebars instance of their own. Handlebars sets itself up anew each time a template is
  * called, so the programs become the blocks of one template that is called once, here, and hands them out.
  */
 export function compileBlocks<Context>(programs: Program[], helpers: Helpers): Block<Context>[] {
   const blocks: Block<Context>[] = [];
   const instance = runtime.create();
-  instance.helpers = {
-    ...helpers,
-    collect: (id: number, { fn }: Options<Context>) => void (blocks[id] = fn),
-  };
+  const unwrapped = { ...helpers, collect: (id: number, { fn }: Options<Context>) => void (blocks[id] = fn) };
+  instance.helpers = { unwrapped };
   const body = programs.map((program, id) => ({ ...helperCall("BlockStatement", "collect", id), program }));
-  const knownHelpers = Object.fromEntries(Object.keys(instance.helpers).map((name) => [name, true]));
+  const knownHelpers = Object.fromEntries(Object.keys(unwrapped).map((name) => [name, true]));
   const options = { knownHelpers, knownHelpersOnly: true, noEscape: true, data: false };
   const opcodes = new Compiler().compile({ type: "Program", body }, options);
   instance.template(new Generator().compile(opcodes, options, undefined, true))({});

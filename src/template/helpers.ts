@@ -7,11 +7,13 @@ import { Spliced, valueSegment } from "./spliced.js";
 import type { Assignment, Call, Constant, Control, Field, Invocation, Jump, Text, Variable } from "./syntax/tree.js";
 import { Absent, describeKind, isInt, isMap, isNil, isTrue, sortedEntries, type Data, type Value } from "./values.js";
 
-export interface Application extends Call {
+export interface Application extends Pick<Call, "name" | "source" | "site"> {
   apply: Apply;
+  /** The first parameter is the last argument. */
+  piped: boolean;
 }
 
-export interface ShortCircuit extends Call {
+export interface ShortCircuit extends Pick<Application, "piped" | "site"> {
   /** A routine for each argument. */
   operands: number[];
   stopsAt: boolean;
@@ -118,7 +120,7 @@ export const helpers = {
     const { run } = this;
     const { name, apply, piped, source } = run.reach(id) as Application;
     params.pop(); // Handlebars' options
-    if (piped) params.push(params.shift() ?? null);
+    if (piped && params.length > 1) params.push(params.shift() ?? null);
     try {
       return apply(params, run) ?? new Absent(source);
     } catch (error) {

@@ -12,8 +12,12 @@ export const limits = {
   depth: 400,
   /** Characters of output, and of any one string. The API server takes no object above 3 MiB. */
   output: 4 * 1024 * 1024,
-  /** A step is about the work of one field look-up. Printing 15,000 variables of a pod takes about half of these. */
-  steps: 1_500_000,
+  /** A step is about the work of one field look-up. A sidecar template takes some hundreds. */
+  steps: 750_000,
+  /** More for each value in the data, and one for each character: a large pod gets time that a runaway does not. */
+  stepsPerValue: 80,
+  /** Enough to print 15,000 variables of a pod with several functions each. */
+  mostSteps: 4_000_000,
 } as const;
 
 /** How many characters a pass of native code over a string gets through in one step. */
@@ -21,13 +25,23 @@ const charactersPerStep = 16;
 
 /** The steps that one rendering has left. Work is paid for before it is done. */
 export class Budget {
-  private left: number = limits.steps;
+  private spent = 0;
+  private allowed: number = limits.steps;
+  private measured = false;
+
+  constructor(private readonly input: unknown) {}
 
   spend(steps: number): void {
-    this.left -= steps;
-    if (this.left < 0) {
-      throw new Failure(`rendering takes more than ${limits.steps} steps; look for a runaway loop or recursion`);
-    }
+    this.spent += steps;
+    if (this.spent > this.allowed) this.overdraw();
+  }
+
+  /** Few renderings come this far, so the input is not measured before. */
+  private overdraw(): void {
+    if (!this.measured) this.allowed = allowanceFor(this.input);
+    this.measured = true;
+    if (this.spent <= this.allowed) return;
+    throw new Failure(`rendering takes more than ${this.allowed} steps; look for a runaway loop or recursion`);
   }
 
   /** Pays for reading a string. */
@@ -63,6 +77,17 @@ export class Budget {
       return replace(character);
     });
   }
+}
+
+function allowanceFor(input: unknown): number {
+  let steps: number = limits.steps;
+  const pending = [input];
+  while (pending.length > 0 && steps < limits.mostSteps) {
+    const value = pending.pop();
+    steps += limits.stepsPerValue + (typeof value === "string" ? value.length : 0);
+    if (typeof value === "object" && value !== null) for (const item of Object.values(value)) pending.push(item);
+  }
+  return Math.min(steps, limits.mostSteps);
 }
 
 export function checkLength(length: number): void {

@@ -12,7 +12,14 @@ export function lower({ main, definitions }: Tree): Executable {
   const lowering = new Lowering();
   const entry = lowering.routine(lowering.statements(main));
   const named = new Map([...definitions].map(([name, body]) => [name, lowering.routine(lowering.statements(body))]));
-  return { nodes: lowering.nodes, routines: compileBlocks<Scope>(lowering.programs, helpers), entry, named };
+  const { nodes, programs } = lowering;
+  return {
+    nodes,
+    sites: nodes.map(({ site }) => site),
+    routines: compileBlocks<Scope>(programs, helpers),
+    entry,
+    named,
+  };
 }
 
 class Lowering {
@@ -84,17 +91,18 @@ class Lowering {
   }
 
   private call(node: Call): HelperCall {
+    const { name, source, site } = node;
     const piped = node.piped ? [node.piped] : [];
-    const apply = functions.get(node.name)?.apply;
+    const apply = functions.get(name)?.apply;
     if (apply) {
-      const application: Application = { ...node, apply };
+      const application: Application = { name, source, piped: piped.length > 0, apply, site };
       return this.use("SubExpression", "call", application, [...piped, ...node.args]);
     }
     // Handlebars evaluates every parameter, so each operand of `and` and `or` is a routine, to be run if it is needed.
     const operands = node.args.map((arg) =>
       this.routine(programOf([this.use("MustacheStatement", "keep", arg, [arg])])),
     );
-    const shortCircuit: ShortCircuit = { ...node, operands, stopsAt: node.name === "or" };
+    const shortCircuit: ShortCircuit = { operands, stopsAt: name === "or", piped: piped.length > 0, site };
     return this.use("SubExpression", "shortCircuit", shortCircuit, piped);
   }
 

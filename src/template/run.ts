@@ -9,7 +9,8 @@ import { Absent, type Data, type DataMap, type Value } from "./values.js";
 
 export interface Executable {
   /** What the helpers work on, by the number that each is given. */
-  nodes: { site: Site }[];
+  nodes: unknown[];
+  sites: Site[];
   routines: Block<Scope>[];
   /** The routine of the template itself, and those of its definitions. */
   entry: number;
@@ -39,7 +40,7 @@ export class Run extends Budget {
     private readonly executable: Executable,
     private readonly data: DataMap,
   ) {
-    super();
+    super(data);
   }
 
   render(): Segment[] {
@@ -49,10 +50,9 @@ export class Run extends Budget {
 
   /** Takes the step to a node. */
   reach(id: number): unknown {
-    const node = this.executable.nodes[id];
-    if (node) this.site = node.site;
+    this.site = this.executable.sites[id] ?? this.site;
     this.spend(1);
-    return node;
+    return this.executable.nodes[id];
   }
 
   emit(segment: Segment): void {

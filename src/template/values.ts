@@ -94,11 +94,12 @@ export function isTrue(value: Value, budget: Budget): boolean {
 export function keysOf(map: DataMap, budget: Budget): string[] {
   const keys = Object.keys(map);
   // V8 sorts the keys of a large map to list them.
-  budget.spend(keys.length * (keys.length > 100 ? 8 : 1));
+  budget.spend(keys.length * (keys.length > 100 ? 16 : 2));
   return keys.filter((key) => map[key] !== undefined);
 }
 
 export function sortedEntries(map: DataMap, budget: Budget, compare = compareStrings): [string, Data][] {
+  budget.spend(4);
   const keys = keysOf(map, budget).sort((a, b) => compare(a, b, budget));
   return keys.map((key) => [key, map[key] ?? null]);
 }

@@ -6,6 +6,7 @@ import { codeOf, hex } from "./quote.js";
 /** The JSON text that Go writes: keys in order, and the characters of HTML escaped. */
 export function jsonText(value: Data, budget: Budget, depth = 0): string {
   budget.visit(depth);
+  budget.spend(8);
   const write = (item: Data): string => jsonText(item, budget, depth + 1);
   if (isNil(value)) return "null";
   if (Array.isArray(value)) return `[${budget.join(value.map(write), ",")}]`;
@@ -26,7 +27,7 @@ export function jsonOf(value: Data): Json {
   if (value instanceof Float) return value.value;
   if (Array.isArray(value)) return value.map(jsonOf);
   if (!isMap(value)) return value;
-  const entries = Object.entries(value).flatMap(([key, item]) => (item === undefined ? [] : [[key, jsonOf(item)]]));
+  const entries = Object.entries(value).map(([key, item]) => [key, item === undefined ? item : jsonOf(item)]);
   // Unlike assignment, this makes `__proto__` a key like any other.
   return Object.fromEntries(entries) as JsonObject;
 }

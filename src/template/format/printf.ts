@@ -1,7 +1,7 @@
 import type { Budget } from "../limits.js";
 import { Spliced } from "../spliced.js";
 import { isInt, plain, type Value } from "../values.js";
-import type { Directive } from "./scalars.js";
+import { directiveOf, type Directive } from "./scalars.js";
 import { format, showTyped } from "./verbs.js";
 
 /** Go's own bound on a width or precision. */
@@ -48,7 +48,7 @@ class Printer {
     this.budget.spend(16);
     this.badIndex = false;
     const flags = this.take(/[#0+\- ]*/y);
-    const directive: Directive = { verb: "", flags: flags.length > 5 ? [...new Set(flags)].join("") : flags };
+    const directive = directiveOf(flags.length > 5 ? [...new Set(flags)].join("") : flags);
     let indexed = this.width(directive);
     if (this.template[this.at] === "." && this.at + 1 < this.template.length) {
       this.at++;
@@ -57,8 +57,11 @@ class Printer {
     }
     if (!indexed) this.index();
     directive.verb = this.take(/[^]/uy);
-    if (directive.verb !== "v" && directive.verb !== "w") return directive;
-    return { ...directive, goSyntax: flags.includes("#"), flags: directive.flags.replace(/[#+]/g, "") };
+    if (directive.verb === "v" || directive.verb === "w") {
+      directive.goSyntax = flags.includes("#");
+      directive.flags = directive.flags.replace(/[#+]/g, "");
+    }
+    return directive;
   }
 
   /** This and `precision` say whether they ended on an `[n]`, which then belongs to the verb. */
@@ -92,7 +95,7 @@ class Printer {
     if (this.template[this.at] !== "[") return false;
     this.reordered = true;
     this.budget.scan(this.template.length - this.at);
-    const text = this.take(/\[[^\]]*\](?<=...)|\[/sy);
+    const text = this.take(/\[(?=..)[^\]]*\]|\[/sy);
     const number = /^\[\d+\]$/.test(text) ? Number(text.slice(1, -1)) : NaN;
     if (number >= 1 && number <= this.args.length) this.nextArgument = number - 1;
     else this.badIndex = true;
@@ -137,7 +140,7 @@ class Printer {
 
   private take(pattern: RegExp): string {
     pattern.lastIndex = this.at;
-    const text = pattern.exec(this.template)?.[0] ?? "";
+    const text = pattern.test(this.template) ? this.template.slice(this.at, pattern.lastIndex) : "";
     this.at += text.length;
     return text;
   }

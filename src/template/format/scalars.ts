@@ -8,10 +8,14 @@ export interface Directive {
   verb: string;
   /** Any of `#0+- `. */
   flags: string;
-  width?: number;
-  precision?: number;
+  width: number | undefined;
+  precision: number | undefined;
   /** `%#v`. */
-  goSyntax?: boolean;
+  goSyntax: boolean;
+}
+
+export function directiveOf(flags: string): Directive {
+  return { verb: "v", flags, width: undefined, precision: undefined, goSyntax: false };
 }
 
 const bases: Partial<Record<string, number>> = { v: 10, d: 10, b: 2, o: 8, O: 8, x: 16, X: 16 };
@@ -65,10 +69,10 @@ export function formatReal(value: number, directive: Directive, budget: Budget):
   const { verb, flags, precision } = directive;
   if (!"vbeEfFgGxX".includes(verb)) return undefined;
   // Exact digits come from big integers, which grow with the exponent.
-  budget.spend(verb === "v" && precision === undefined ? 30 : 150 + 2 * Math.abs(Math.log2(Math.abs(value) || 1)));
+  budget.spend(verb === "v" && precision === undefined ? 50 : 150 + 2 * Math.abs(Math.log2(Math.abs(value) || 1)));
   const sign = signOf(value < 0 || Object.is(value, -0), flags);
   let text = formatFloat(value, verb.toLowerCase(), precision);
-  if (flags.includes("#") && verb !== "b") text = withPoint(text, "gGx".includes(verb) ? (precision ?? 6) : 0);
+  if (flags.includes("#") && verb !== "b") text = withPoint(text, "vgGx".includes(verb) ? (precision ?? 6) : 0);
   if ("EGX".includes(verb)) text = text.toUpperCase();
   return pad(sign + text.padStart(zeroWidth(directive, sign), "0"), directive, " ");
 }

@@ -1,6 +1,6 @@
 import type { Budget } from "../limits.js";
 import { Absent, floatOf, isInt, isMap, kindOf, sortedEntries, type Data, type DataMap, type Kind } from "../values.js";
-import { formatInteger, formatReal, formatString, pad, type Directive } from "./scalars.js";
+import { directiveOf, formatInteger, formatReal, formatString, pad, type Directive } from "./scalars.js";
 
 const goTypes: Record<Kind, string> = {
   nil: "<nil>",
@@ -12,7 +12,7 @@ const goTypes: Record<Kind, string> = {
   map: "map[string]interface {}",
 };
 
-const plainly: Directive = { verb: "v", flags: "" };
+const plainly = directiveOf("");
 
 /** What Go's `%v` prints. */
 export function show(value: Data, budget: Budget): string {

@@ -6,7 +6,7 @@ import { codeOf, hex } from "./quote.js";
 /** Helm breaks a line at the first space past this column. */
 const lineWidth = 80;
 
-const simple = /^[A-Za-z_/][\w./-]*$/;
+const simple = /^[A-Za-z_/][!-~]*(?<!:)$/;
 const keyword =
   /^(?:|~|null|Null|NULL|[yYnN]|yes|Yes|YES|no|No|NO|true|True|TRUE|false|False|FALSE|on|On|ON|off|Off|OFF)$/;
 const special = /^(?:[+-]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN))$/;
@@ -24,9 +24,9 @@ const letters: Record<number, string> = {
 
 /** A string on one line, in the style that Helm picks for it. */
 export function yamlLine(text: string, budget: Budget): string {
-  budget.spend(2 + text.length / 8);
+  budget.spend(2 + text.length / 16);
   if (simple.test(text) && !keyword.test(text)) return text;
-  budget.spend(6 + text.length / 4);
+  budget.spend(6 + text.length / 8);
   if (text.includes("\n") || unprintable.test(text) || readsAsAnotherType(text)) {
     return `"${budget.escape(text, escaped, escapeCharacter)}"`;
   }

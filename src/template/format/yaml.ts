@@ -16,6 +16,7 @@ export function yamlSegments(value: Data, origin: Origin, budget: Budget): Segme
 
 class Writer {
   private readonly segments: Segment[] = [];
+  private readonly newlines: string[] = [];
   private pending = "";
 
   constructor(
@@ -106,7 +107,7 @@ class Writer {
 
   private newline(margin: number): void {
     this.budget.scan(margin);
-    this.pending += `\n${" ".repeat(margin)}`;
+    this.pending += this.newlines[margin] ??= `\n${" ".repeat(margin)}`;
   }
 
   private flush(): void {
@@ -121,10 +122,11 @@ const letter = /\p{L}/u;
 function compareKeys(a: string, b: string, budget: Budget): number {
   const at = sharedPrefix(a, b, budget);
   if (at === a.length || at === b.length) return a.length - b.length;
-  const byCode = a.charCodeAt(at) - b.charCodeAt(at);
-  const [aIsLetter, bIsLetter] = [letter.test(a.charAt(at)), letter.test(b.charAt(at))];
+  const byCode = (a.codePointAt(at) ?? 0) - (b.codePointAt(at) ?? 0);
+  const aIsLetter = letter.test(a.charAt(at));
+  const bIsLetter = letter.test(b.charAt(at));
   if (aIsLetter || bIsLetter) return Number(aIsLetter) - Number(bIsLetter) || byCode;
-  budget.spend(6);
+  budget.spend(20);
   const [aDigits, bDigits] = [digitsAt(a, at), digitsAt(b, at)];
   // A zero counts when the number began before this place.
   const lead = /[1-9]0*$/.test(a.slice(Math.max(at - 20, 0), at)) ? "1" : "0";

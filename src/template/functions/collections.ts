@@ -29,7 +29,7 @@ export const collections: Library = {
   }),
   hasKey: fixed([map, string], (members, key) => own(members, key) !== undefined),
   append: fixed([list, data], (items, item, run) => {
-    run.scan(items.length);
+    run.spend(10 + items.length / 4);
     return items.concat([item]);
   }),
   first: fixed([list], (items) => items[0] ?? null),
@@ -52,7 +52,7 @@ function slice(value: Data, bounds: number[], run: Run): Data {
   if (start < 0 || start > end || end > capacity || capacity > items.length) {
     throw new BadArgument(`[${bounds.join(":")}] is out of range for a length of ${items.length}`);
   }
-  run.scan(end - start);
+  run.spend((end - start) / 4);
   return Array.isArray(items) ? items.slice(start, end) : items.toString("utf8", start, end);
 }
 

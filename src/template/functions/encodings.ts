@@ -3,7 +3,7 @@ import { own } from "../../api/json.js";
 import { jsonOf, jsonText, parseJson } from "../format/json.js";
 import { codeOf, hex, isPrintable } from "../format/quote.js";
 import { yamlSegments } from "../format/yaml.js";
-import { Spliced, valueSegment } from "../spliced.js";
+import { Spliced } from "../spliced.js";
 import { printParts } from "./printing.js";
 import { data, fixed, string, variadic, type Library, type TemplateFunction } from "./signature.js";
 
@@ -24,7 +24,8 @@ export const encodings: Library = {
 
   toYaml: fixed([data], (value, run) => new Spliced(yamlSegments(value, run.site, run))),
   toJson: fixed([data], (value, run) => {
-    return new Spliced([{ ...valueSegment(jsonText(value, run), run.site), alone: jsonOf(value) }]);
+    const { line, action } = run.site;
+    return new Spliced([{ kind: "value", text: jsonText(value, run), alone: jsonOf(value), line, action }]);
   }),
   fromJson: fixed([string], parseJson),
   b64enc: fixed([string], (text, run) => {

@@ -29,6 +29,7 @@ const space = /\p{White_Space}/u;
 function indent(lead: string, count: number, value: string | Spliced, run: Run): Spliced {
   if (count < 0) throw new BadArgument("the count is negative");
   run.allocate(count);
+  run.spend(16);
   const padding = " ".repeat(count);
   const newline = `\n${padding}`;
   const segments: Segment[] = lead + padding === "" ? [] : [generatedText(lead + padding, run.site)];
@@ -61,6 +62,7 @@ function lineBreaks(text: string, run: Run): number {
 
 function cut(value: string | Spliced, start: number, end: number, run: Run): string | Spliced {
   if (typeof value === "string") return value.slice(start, end);
+  run.spend(16);
   const segments: Segment[] = [];
   let offset = 0;
   for (const segment of value.segments) {

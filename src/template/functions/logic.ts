@@ -15,6 +15,9 @@ import {
 } from "../values.js";
 import { bool, data, fixed, kept, string, variadic, type Library } from "./signature.js";
 
+/** The message of `fail` and `required` ends up in an annotation and an Event. */
+const longestMessage = 1000;
+
 export const logic: Library = {
   and: { least: 1, most: Infinity },
   or: { least: 1, most: Infinity },
@@ -38,10 +41,10 @@ export const logic: Library = {
   ternary: fixed([kept, kept, bool], (ifTrue, ifFalse, condition) => (condition ? ifTrue : ifFalse)),
   required: fixed([string, kept], (message, value) => {
     if (!isNil(value) && plain(value) !== "") return value;
-    throw new Failure(message, value instanceof Absent ? value.argument : undefined);
+    throw new Failure(message.slice(0, longestMessage), value instanceof Absent ? value.argument : undefined);
   }),
   fail: fixed([string], (message) => {
-    throw new Failure(message);
+    throw new Failure(message.slice(0, longestMessage));
   }),
 };
 

@@ -15,6 +15,7 @@ export type Library = Record<string, TemplateFunction>;
 
 /** Checks an argument, and hands it over in the form that the function wants. */
 type Parameter<T> = (value: Value) => T;
+type Body = (...args: unknown[]) => Value;
 type Arguments<List> = { [Index in keyof List]: List[Index] extends Parameter<infer T> ? T : never };
 
 /** A function's body gets its arguments and then the run. */
@@ -22,8 +23,7 @@ export function fixed<List extends Parameter<unknown>[]>(
   parameters: [...List],
   body: (...args: [...Arguments<List>, Run]) => Value,
 ): TemplateFunction {
-  const call = body as (...args: unknown[]) => Value;
-  return metered(parameters.length, parameters.length, (args, run) => call(...convert(parameters, args), run));
+  return define(parameters, undefined, body as Body);
 }
 
 /** The body gets the arguments after the fixed ones as one list. */
@@ -32,32 +32,36 @@ export function variadic<List extends Parameter<unknown>[], Rest>(
   rest: Parameter<Rest>,
   body: (...args: [...Arguments<List>, Rest[], Run]) => Value,
 ): TemplateFunction {
-  const call = body as (...args: unknown[]) => Value;
-  const length: number = parameters.length;
-  return metered(length, Infinity, (args, run) =>
-    call(...convert(parameters, args), args.slice(length).map(rest), run),
-  );
+  return define(parameters, rest, body as Body);
 }
 
-function convert(parameters: Parameter<unknown>[], args: Value[]): unknown[] {
-  return parameters.map((parameter, index) => parameter(args[index] ?? null));
-}
-
-/** Every function pays for one pass over the strings that go in and come out. One that does more pays for that itself. */
-function metered(least: number, most: number, body: Apply): TemplateFunction {
-  const apply: Apply = (args, run) => {
-    run.spend(6);
-    for (const arg of args) payFor(arg, run);
-    const result = body(args, run);
+/** Every function pays for a pass over the strings that go in and come out. One that does more pays the rest itself. */
+function define(parameters: Parameter<unknown>[], rest: Parameter<unknown> | undefined, body: Body): TemplateFunction {
+  const apply: Apply = (values, run) => {
+    run.spend(8);
+    const args: unknown[] = [];
+    const others: unknown[] = [];
+    for (const value of values) {
+      payFor(value, run);
+      const parameter = parameters[args.length];
+      if (parameter) args.push(parameter(value));
+      else others.push(rest?.(value));
+    }
+    if (rest) args.push(others);
+    args.push(run);
+    const result = body(...args);
     payFor(result, run);
     return result;
   };
-  return { least, most, apply };
+  return { least: parameters.length, most: rest ? Infinity : parameters.length, apply };
 }
 
 function payFor(value: Value, run: Run): void {
-  if (value instanceof Spliced) run.spend(value.segments.length / 2);
-  if (typeof value === "string" || value instanceof Spliced) run.allocate(value.length);
+  if (typeof value === "string") run.allocate(value.length);
+  else if (value instanceof Spliced) {
+    run.allocate(value.length);
+    run.spend(value.segments.length / 2);
+  }
 }
 
 /** Anything, with its segments. */

@@ -24,6 +24,8 @@ export function checkNesting(depth: number, position: Position): void {
 /** Reads the tokens of one tag. */
 export class TagParser {
   private at = 0;
+  /** Each stage of a pipeline is a call around those before it, even those in parentheses, so stages add to depth. */
+  private stages = 0;
 
   constructor(
     private readonly tag: Tag,
@@ -70,7 +72,10 @@ export class TagParser {
     if (targets.length > 0 && !operator) throw new TemplateError("expected := after the variables", this.site);
     let value = this.command(variables, depth);
     // Go lets a pipeline end in a bar.
-    while (this.accept("|") && !this.endsCommand()) value = this.command(variables, ++depth, value);
+    while (this.accept("|") && !this.endsCommand()) {
+      this.stages++;
+      value = this.command(variables, depth, value);
+    }
     if (!operator) return value;
     const declares = operator === ":=";
     const slots = targets.map((token) => (declares ? variables.declare(token) : variables.resolve(token)));
@@ -90,7 +95,7 @@ export class TagParser {
 
   private command(variables: Variables, depth: number, piped?: Expression): Expression {
     const first = this.peek() ?? this.next("a value");
-    checkNesting(depth, first);
+    checkNesting(depth + this.stages, first);
     const head = this.operand(variables, depth);
     const written = this.since(first);
     const args: Expression[] = [];
