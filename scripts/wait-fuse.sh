@@ -39,16 +39,33 @@ for number in "$delay" "$tries"; do
   case $number in '' | *[!0-9]* | 0?* | ???????*) refuse "-d and -r take a whole number below a million, not \"$number\"" ;; esac
 done
 
-[ -s "$file" ] && exit
+is_mounted() {
+  while read -r _ _ type _; do
+    [ "$type" != fuse.chaosfs ] || return 0
+  done </proc/self/mounts
+  return 1
+}
+
+# A pid file outlives a restart of the node, and a mount does not. chaosfs leaves the second file to ask for this check.
+is_ready() {
+  [ -e "$file" ] && { [ ! -e "$file.mount" ] || is_mounted; }
+}
+
+give_up() {
+  if [ -e "$file" ]; then
+    cause="$file is there, but no chaosfs mount shows in this container; give the volume mountPropagation: HostToContainer, or"
+  else
+    cause="chaosfs did not write $file within $((delay * tries))s;"
+  fi
+  echo "wait-fuse.sh: $cause see the log of the chaosfs container" >&2
+  exit 1
+}
 
 # Not every sleep takes a fraction.
 if sleep 0.01 2>/dev/null; then nap=0.1 naps=$((delay * tries * 10)); else nap=1 naps=$((delay * tries)); fi
-while [ ! -s "$file" ]; do
+until is_ready; do
   # The wait must end: a pod that is stuck in a postStart hook cannot even be deleted.
-  if [ "$naps" -le 0 ]; then
-    echo "wait-fuse.sh: chaosfs did not write $file within $((delay * tries))s; see the log of the chaosfs container" >&2
-    exit 1
-  fi
+  [ "$naps" -gt 0 ] || give_up
   naps=$((naps - 1))
   sleep "$nap"
 done

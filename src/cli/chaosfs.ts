@@ -46,8 +46,10 @@ function parseFlags(args: string[]): ReturnType<typeof parseArgs<{ options: type
 
 async function main(args: string[]): Promise<void> {
   const { original, mountpoint, addr, pidfile, shared, ...flags } = parseFlags(args);
-  if (flags.help) return console.log(usage);
-  if (flags.version) return console.log(version);
+  if (flags.help || flags.version) {
+    console.log(flags.help ? usage : version);
+    return;
+  }
   if (!original || !mountpoint) throw new InputError("both -original and -mountpoint are needed (add -h for usage)");
   if (process.platform !== "linux") throw new InputError("FUSE faults need Linux; run chaosfs in a pod or a Linux VM");
 

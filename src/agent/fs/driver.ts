@@ -1,6 +1,5 @@
 import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { errno } from "../../api/errno.js";
 import { InputError } from "../../api/errors.js";
 import type { IoMethod, IoRule } from "../../api/io-fault.js";
 import type { Counts, Driver } from "../driver.js";
@@ -54,11 +53,6 @@ function countsOf(fault: Fault | undefined): Counts {
 }
 
 function checkReach(rule: IoRule): void {
-  if (rule.errno === errno.ENOSYS) {
-    throw new InputError(
-      "errno ENOSYS cannot be injected: the kernel would stop sending that call, even after the fault; use EOPNOTSUPP",
-    );
-  }
   if (rule.methods.every((method) => outOfReach.includes(method))) {
     throw new InputError(
       `no fault can reach ${rule.methods.join(" or ")}, which the kernel handles by itself; try getattr or open`,

@@ -25,6 +25,9 @@ export interface Shared {
   nodes: NodeMemory;
   handles: SharedArrayBuffer;
   seats: SharedArrayBuffer;
+  lead: SharedArrayBuffer;
+  /** Watches the volumes' devices and the two descriptors below. */
+  epoll: number;
   /** One word, raised after each posting of the faults. */
   generation: SharedArrayBuffer;
   /** The reading end of the pipe of delayed requests whose time has come. */
@@ -35,7 +38,6 @@ export interface Shared {
 
 export interface WorkerData extends Shared {
   seat: number;
-  epoll: number;
   requestBuffer: SharedArrayBuffer;
   faults: Fault[];
 }

@@ -18,7 +18,9 @@ const needPrivilege = "run chaosfs as root, in a container with securityContext.
 
 /** Checks both directories, and returns them with symlinks resolved. */
 export function checkVolume(volume: Volume): Volume {
-  const original = explained(`the original directory ${volume.original}`, () => realpathSync(`${volume.original}/.`));
+  const original = explained(`the original directory ${volume.original}`, () =>
+    realpathSync.native(`${volume.original}/`),
+  );
   const mountpoint = explained(`the mount point ${volume.mountpoint}`, () => resolveMountpoint(volume.mountpoint));
   if (`${original}/`.startsWith(`${mountpoint}/`) || `${mountpoint}/`.startsWith(`${original}/`)) {
     throw new InputError(`${original} and ${mountpoint} overlap; put the two directories side by side`);
@@ -73,8 +75,18 @@ export function openOriginal({ original }: Volume): number {
   return fd;
 }
 
+/** The capabilities, beside the one to mount, without which some user's request would go wrong. By bit. */
+const capabilities = { CHOWN: 0, DAC_OVERRIDE: 1, FOWNER: 3, FSETID: 4, SETGID: 6, SETUID: 7, SETPCAP: 8 };
+
+function checkCapabilities(): void {
+  const held = parseInt(/^CapEff:.*(\w{8})$/m.exec(readFileSync("/proc/self/status", "utf8"))?.[1] ?? "", 16);
+  const missing = Object.entries(capabilities).find(([, bit]) => !(held & (1 << bit)));
+  if (missing) throw new InputError(`this process lacks CAP_${missing[0]}; ${needPrivilege}`);
+}
+
 /** Mounts the volume, on top of a dead predecessor if there is one: the bare directory never shows in between. */
 export function mount({ mountpoint }: Volume, originalFd: number): { device: number; mountFlags: number } {
+  checkCapabilities();
   const mountFlags = statFileSystem(originalFd).u32(statfs.flags) & inheritedFlags;
   const device = orErrno(libc.openText(AT_FDCWD, "/dev/fuse", O_RDWR | O_NONBLOCK | O_CLOEXEC, 0));
   if (device === -errno.ENOENT || device === -errno.ENODEV) {

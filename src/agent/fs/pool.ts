@@ -6,9 +6,8 @@ import type { Fault } from "./faults/fault.js";
 import { messageBufferSize } from "./fuse/protocol.js";
 import type { Reply } from "./fuse/reply.js";
 import { Request } from "./fuse/request.js";
-import { createEpoll } from "./linux/epoll.js";
-import { libc } from "./linux/libc.js";
 import type { Message, Shared, WorkerData } from "./messages.js";
+import { Lead } from "./state/lead.js";
 import { Nodes } from "./state/nodes.js";
 import { activity, maxWorkers, Seats, standingWorkers } from "./state/seats.js";
 
@@ -78,32 +77,33 @@ export class Pool {
     } while (!this.stopping && this.seats.raiseAlarm());
   }
 
-  private turns(): Map<number, number | undefined> {
-    return new Map([...this.workers.keys()].map((seat) => [seat, this.seats.turnOf(seat)]));
+  /** The turns of the seats that are busy. */
+  private turns(): [number, number][] {
+    const busy = [...this.workers.keys()].filter((seat) => this.seats.isBusy(seat));
+    return busy.map((seat) => [seat, this.seats.turnOf(seat)]);
   }
 
-  private unfinished(turns: Map<number, number | undefined>): number {
-    return [...turns].filter(([seat, turn]) => turn !== undefined && turn === this.seats.turnOf(seat)).length;
+  private unfinished(turns: [number, number][]): number {
+    return turns.filter(([seat, turn]) => this.seats.isBusy(seat) && turn === this.seats.turnOf(seat)).length;
   }
 
   private seat(seat: number): void {
     if (this.stopping || this.workers.has(seat)) return;
     const requestBuffer = new SharedArrayBuffer(messageBufferSize);
-    const workerData: WorkerData = { ...this.shared, seat, epoll: createEpoll(), requestBuffer, faults: this.faults };
+    const workerData: WorkerData = { ...this.shared, seat, requestBuffer, faults: this.faults };
     const worker = new Worker(new URL("worker.js", import.meta.url), { workerData, resourceLimits });
     this.workers.set(seat, worker);
     let failure: unknown;
     worker.on("message", this.ports.receive);
     worker.on("error", (error) => (failure = error));
     worker.on("exit", (code) => {
-      libc.close(workerData.epoll);
       this.workers.delete(seat);
       if (!this.stopping && (code !== 0 || seat < standingWorkers)) this.replace(workerData, failure);
     });
   }
 
-  private replace({ seat, nodes, requestBuffer }: WorkerData, failure: unknown): void {
-    if (failure && this.workers.size === 0) this.ports.broke(failure);
+  private replace({ seat, nodes, lead, requestBuffer }: WorkerData, failure: unknown): void {
+    if (this.seats.count(activity.absent) === maxWorkers && failure) this.ports.broke(failure);
     const cause = failure instanceof Error ? failure.stack : "it was terminated";
     this.ports.log.error(`a file system worker died and is being replaced: ${cause}`);
     new Nodes(nodes, seat + 1).mutex.abandon();
@@ -112,6 +112,7 @@ export class Pool {
     if (device) this.ports.reply.sendLater(device, new Request(requestBuffer).unique, -errno.EIO);
     this.seats.setDevice(seat, 0);
     this.seats.set(seat, activity.absent);
+    new Lead(lead, this.seats, seat).give();
     if (seat < standingWorkers) setTimeout(() => this.seat(seat), restartPauseMs);
   }
 }

@@ -6,6 +6,7 @@ import type { Fault } from "./faults/fault.js";
 import { Reply } from "./fuse/reply.js";
 import { Interrupts } from "./interrupts.js";
 import { O_CLOEXEC, O_NONBLOCK } from "./linux/constants.js";
+import { createEpoll, watch } from "./linux/epoll.js";
 import { check } from "./linux/errors.js";
 import { statFd } from "./linux/files.js";
 import { libc } from "./linux/libc.js";
@@ -17,6 +18,7 @@ import { endLeases } from "./ops/caching.js";
 import { Pool } from "./pool.js";
 import { Pruner } from "./pruner.js";
 import { allocateHandles } from "./state/handles.js";
+import { allocateLead } from "./state/lead.js";
 import { allocateNodes, Nodes } from "./state/nodes.js";
 import { allocateSeats, maxWorkers } from "./state/seats.js";
 
@@ -26,6 +28,7 @@ export class Server {
   private readonly volumes: MountedVolume[] = [];
   private readonly reply = new Reply();
   private readonly interrupts = new Interrupts();
+  private readonly epoll = createEpoll();
   private readonly stopPipe = pipe();
   private readonly nodes: Nodes;
   private readonly pool: Pool;
@@ -45,10 +48,14 @@ export class Server {
       nodes: allocateNodes(),
       handles: allocateHandles(),
       seats: allocateSeats(),
+      lead: allocateLead(),
+      epoll: this.epoll,
       generation: new SharedArrayBuffer(4),
       resumed: resumed.reading,
       stop: this.stopPipe.reading,
     };
+    watch(this.epoll, shared.resumed);
+    watch(this.epoll, shared.stop);
     this.nodes = new Nodes(shared.nodes, maxWorkers + 1);
     this.pool = new Pool(shared, {
       reply,
@@ -71,6 +78,7 @@ export class Server {
         check(statFd(fd));
         this.volumes.push({ ...volume, index, root: this.nodes.addRoot(index, fd), ...mount(volume, fd) });
       }
+      for (const { device } of this.volumes) watch(this.epoll, device);
       this.pool.start();
       await Promise.race([this.lost, Promise.all(this.volumes.map(({ device }) => once(this.events, `${device}`)))]);
     } catch (error) {
@@ -103,29 +111,37 @@ export class Server {
   private receive(message: Message): void {
     switch (message.kind) {
       case "delayed":
-        return this.delays.hold(message);
+        this.delays.hold(message);
+        break;
       case "interrupt":
-        return this.interrupts.deliver(message);
+        this.interrupts.deliver(message);
+        break;
       case "lock":
-        return void this.locks.serve(message);
+        this.locks.serve(message);
+        break;
       case "flush":
         this.locks.flush(message.node, message.owner);
-        return this.answer(message, message.result);
+        this.answer(message, message.result);
+        break;
       case "release":
         this.locks.release(message.node, message.handle);
-        return this.answer(message, 0);
+        this.answer(message, 0);
+        break;
       case "sync":
-        return (message.dataOnly ? fdatasync : fsync)(message.handle, (error) =>
-          this.answer(message, error?.errno ?? 0),
-        );
+        (message.dataOnly ? fdatasync : fsync)(message.handle, (error) => this.answer(message, error?.errno ?? 0));
+        break;
       case "saturated":
-        return void this.pool.relieve();
+        this.pool.relieve();
+        break;
       case "crowded":
-        return void this.pruner.pruneIfCrowded();
+        this.pruner.pruneIfCrowded();
+        break;
       case "ready":
-        return void this.events.emit(`${message.device}`);
+        this.events.emit(`${message.device}`);
+        break;
       case "unmounted":
-        return void this.events.emit("unmounted");
+        this.events.emit("unmounted");
+        break;
     }
   }
 

@@ -1,12 +1,10 @@
-import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
-import { InputError, messageOf } from "../../api/errors.js";
 import { agentVariable } from "../../api/names.js";
 import type { Log } from "../log.js";
 import { serveAgent } from "../serve.js";
 import { IoDriver } from "./driver.js";
 import type { Volume } from "./messages.js";
 import { checkVolume } from "./mount.js";
+import { removePidFile, writePidFile } from "./pid-file.js";
 import { Server } from "./server.js";
 import { applicationExit, lingerMs, seal, unseal } from "./shutdown.js";
 
@@ -25,12 +23,15 @@ export async function runSidecar({ address, pidFile, volumes: asked, log }: Side
   const server = new Server(log);
   // The port comes first, so that a taken one leaves nothing to undo.
   const agent = await serveAgent({ address, io: new IoDriver(server), volumes: volumes.map(({ path }) => path), log });
-  withPidFile(pidFile, (path) => rmSync(path, { force: true }));
+  removePidFile(pidFile);
   await server.start(volumes);
 
   let mayWriteLate = false;
   try {
-    withPidFile(pidFile, writePid);
+    writePidFile(
+      pidFile,
+      volumes.map(({ mountpoint }) => mountpoint),
+    );
     for (const { original, mountpoint } of volumes) log.info(`serving ${original} on ${mountpoint}`);
     const signal = await Promise.race([signalled, server.lost.then(() => undefined)]);
     if (signal === undefined) log.info("the volume was unmounted");
@@ -39,7 +40,7 @@ export async function runSidecar({ address, pidFile, volumes: asked, log }: Side
   } finally {
     server.unmount();
     if (mayWriteLate) for (const volume of volumes) seal(volume, log);
-    withPidFile(pidFile, (path) => rmSync(path, { force: true }));
+    removePidFile(pidFile);
   }
   log.info("unmounted");
 }
@@ -58,19 +59,4 @@ function nextSignal(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, resolve);
   });
-}
-
-function withPidFile(path: string | undefined, step: (path: string) => void): void {
-  try {
-    if (path) step(path);
-  } catch (error) {
-    throw new InputError(`cannot write the pid file ${path ?? ""} (${messageOf(error)}); give -pidfile another path`);
-  }
-}
-
-function writePid(path: string): void {
-  mkdirSync(dirname(path), { recursive: true });
-  // Renamed into place, so that whoever sees the file sees all of it.
-  writeFileSync(`${path}.new`, `${process.pid}\n`);
-  renameSync(`${path}.new`, path);
 }

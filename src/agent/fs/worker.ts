@@ -6,7 +6,7 @@ import { Matcher } from "./faults/matcher.js";
 import { pack, receive } from "./faults/parcel.js";
 import { Reply } from "./fuse/reply.js";
 import { Request } from "./fuse/request.js";
-import { nextReadable, unwatch, watch } from "./linux/epoll.js";
+import { nextReadable, unwatch } from "./linux/epoll.js";
 import { negatedErrno } from "./linux/errors.js";
 import { Identity } from "./linux/identity.js";
 import { lastErrno, libc } from "./linux/libc.js";
@@ -15,11 +15,18 @@ import { operationFor } from "./ops/index.js";
 import { nodeOf, noReply, ticketOf, type Call, type Operation } from "./ops/operation.js";
 import { Descriptors } from "./state/descriptors.js";
 import { Handles } from "./state/handles.js";
+import { Lead } from "./state/lead.js";
 import { Nodes } from "./state/nodes.js";
 import { activity, Seats, standingWorkers } from "./state/seats.js";
 
 /** How long a worker beyond the standing ones stays without work. */
 const spareIdleMs = 10_000;
+
+/** A request that takes longer than this was worth waking another worker for. */
+const slowMs = 0.1;
+
+/** How many more requests of its kind are then expected to be slow as well. */
+const slowStreak = 8;
 
 const data = workerData as WorkerData;
 const port = parentPort as MessagePort;
@@ -27,6 +34,8 @@ const { seat, epoll } = data;
 const request = new Request(data.requestBuffer);
 const nodes = new Nodes(data.nodes, seat + 1);
 const seats = new Seats(data.seats);
+const lead = new Lead(data.lead, seats, seat);
+const expectedSlow = new Uint8Array(256);
 const volumes = new Map(data.volumes.map((volume) => [volume.device, volume]));
 
 const call: Call = {
@@ -49,7 +58,8 @@ function serveNew(device: number): void {
     // Any other failure means that another worker took the request, or its caller gave up.
     if (lastErrno() !== errno.ENODEV) return;
     unwatch(epoll, device);
-    return call.post({ kind: "unmounted", device });
+    call.post({ kind: "unmounted", device });
+    return;
   }
   const operation = begin(device);
   const hits = call.faults.hits(operation, call);
@@ -75,7 +85,11 @@ function begin(device: number): Operation {
 }
 
 function finish(operation: Operation, hits: readonly Hit[]): void {
+  const streak = expectedSlow[request.opcode] ?? 0;
+  if (streak > 0) lead.give();
+  const start = performance.now();
   const result = resultOf(operation, hits);
+  expectedSlow[request.opcode] = performance.now() - start > slowMs ? slowStreak : Math.max(0, streak - 1);
   if (result !== noReply) call.reply.send(call.volume.device, request, result);
   call.descriptors.returnAll();
 }
@@ -90,15 +104,16 @@ function resultOf(operation: Operation, hits: readonly Hit[]): number {
   }
 }
 
-watch(epoll, data.stop, "all");
-for (const fd of [data.resumed, ...volumes.keys()]) watch(epoll, fd, "exclusive");
+const patienceMs = seat < standingWorkers ? Infinity : spareIdleMs;
 for (;;) {
   seats.setDevice(seat, 0);
   seats.set(seat, activity.idle);
-  const fd = nextReadable(epoll, seat < standingWorkers ? -1 : spareIdleMs);
+  const fd = lead.take(patienceMs) ? nextReadable(epoll, patienceMs) : undefined;
   if (fd === undefined || fd === data.stop) break;
   seats.begin(seat);
+  lead.rouse();
   if (fd === data.resumed) serveDelayed();
   else serveNew(fd);
 }
 seats.set(seat, activity.absent);
+lead.give();

@@ -6,7 +6,6 @@ import { Memory } from "./memory.js";
 const EPOLL_CTL_ADD = 1;
 const EPOLL_CTL_DEL = 2;
 const EPOLLIN = 1;
-const EPOLLEXCLUSIVE = 1 << 28;
 
 // Only x64 packs `struct epoll_event`.
 const dataOffset = process.arch === "x64" ? 4 : 8;
@@ -16,9 +15,8 @@ export function createEpoll(): number {
   return check(libc.epollCreate(O_CLOEXEC));
 }
 
-/** Of the threads that wait for an exclusive `fd`, only the first to have asked is woken, so it stays warm. */
-export function watch(epoll: number, fd: number, wake: "exclusive" | "all"): void {
-  event.set32(0, wake === "all" ? EPOLLIN : EPOLLIN | EPOLLEXCLUSIVE);
+export function watch(epoll: number, fd: number): void {
+  event.set32(0, EPOLLIN);
   event.set32(dataOffset, fd);
   check(libc.epollControl(epoll, EPOLL_CTL_ADD, fd, event.address));
 }
@@ -27,10 +25,10 @@ export function unwatch(epoll: number, fd: number): void {
   libc.epollControl(epoll, EPOLL_CTL_DEL, fd, event.address);
 }
 
-/** The next readable descriptor, or undefined if the time ran out. A negative time never does. */
+/** The next readable descriptor, or undefined if the time ran out. */
 export function nextReadable(epoll: number, timeoutMs: number): number | undefined {
   for (;;) {
-    const count = libc.epollWait(epoll, event.address, 1, timeoutMs);
+    const count = libc.epollWait(epoll, event.address, 1, timeoutMs === Infinity ? -1 : timeoutMs);
     if (count >= 0) return count === 0 ? undefined : event.i32(dataOffset);
   }
 }

@@ -43,9 +43,12 @@ export class Memory {
   }
 
   set64(offset: number, value: number | bigint): void {
-    if (typeof value === "bigint") return this.view.setBigInt64(offset, value, true);
-    this.set32(offset, value);
-    this.set32(offset + 4, Math.floor(value / 2 ** 32));
+    if (typeof value === "bigint") {
+      this.view.setBigInt64(offset, value, true);
+    } else {
+      this.set32(offset, value);
+      this.set32(offset + 4, Math.floor(value / 2 ** 32));
+    }
   }
 
   /** Copies a few whole words, faster than `Buffer.copy` does. */

@@ -30,8 +30,8 @@ export class Locks {
       await this.settle();
       result = this.attempt(request);
     }
-    if (result === -errno.EAGAIN && request.mode === "wait") return this.wait(request);
-    this.answer(request, result);
+    if (result === -errno.EAGAIN && request.mode === "wait") this.wait(request);
+    else this.answer(request, result);
     if (result === 0) this.retry(request.node);
   }
 
@@ -91,7 +91,10 @@ export class Locks {
   }
 
   private wait(request: LockRequest): void {
-    if (!request.flock && this.waitsFor(request, request.owner, new Set())) return this.answer(request, -errno.EDEADLK);
+    if (!request.flock && this.waitsFor(request, request.owner, new Set())) {
+      this.answer(request, -errno.EDEADLK);
+      return;
+    }
     this.waiting.add(request);
     this.timer ??= setInterval(() => this.retry(), retryMs);
     this.interrupts.watch(request, () => this.answer(request, -errno.EINTR));

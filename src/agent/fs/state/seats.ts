@@ -43,10 +43,13 @@ export class Seats {
     Atomics.store(this.words, seat * seatWords + word.device, device);
   }
 
-  /** A number that stands for the request being served, if there is one. */
-  turnOf(seat: number): number | undefined {
-    const busy = Atomics.load(this.words, seat * seatWords + word.activity) >= activity.serving;
-    return busy ? Atomics.load(this.words, seat * seatWords + word.turn) : undefined;
+  /** Changes each time the seat begins a request. */
+  turnOf(seat: number): number {
+    return Atomics.load(this.words, seat * seatWords + word.turn);
+  }
+
+  isBusy(seat: number): boolean {
+    return Atomics.load(this.words, seat * seatWords + word.activity) >= activity.serving;
   }
 
   count(doing: Activity): number {
