@@ -1,0 +1,69 @@
+// Stands in for the application: a process of its own that runs the functions a test sends it. Only such processes
+// touch a mount, so a mount that hangs cannot hang the tests.
+import fs from "node:fs";
+import koffi from "koffi";
+import { errnoName } from "../../../dist/api/errno.js";
+
+const libc = koffi.load(null);
+const { cwd, uid, gid = uid, groups = [] } = JSON.parse(process.argv[2]);
+
+/** The result of `step`, or the name of its error. */
+function attempt(step) {
+  try {
+    return step() ?? "ok";
+  } catch (error) {
+    return error.errno ? errnoName(-error.errno) : String(error);
+  }
+}
+
+/** Calls a C function, and gives a failure as the name of its errno. */
+function c(prototype, ...args) {
+  const result = libc.func(prototype)(...args);
+  return result === -1 ? errnoName(koffi.errno()) : result;
+}
+
+/** A byte-range lock. `command` is F_GETLK (5), F_SETLK (6), F_SETLKW (7) or F_OFD_SETLK (37). */
+function lock(fd, command, type, start = 0, length = 0) {
+  const types = ["read", "write", "none"];
+  const flock = new BigInt64Array([types.indexOf(type), start, length, 0].map(BigInt));
+  const result = c("int fcntl(int, int, void *)", fd, command, flock);
+  if (command !== 5 || result !== 0) return result;
+  return {
+    type: types[Number(flock[0] & 3n)],
+    start: Number(flock[1]),
+    length: Number(flock[2]),
+    pid: Number(flock[3]),
+  };
+}
+
+function map(fd, size) {
+  const address = c("void *mmap(void *, size_t, int, int, int, long)", null, size, 3, 1, fd, 0);
+  return {
+    bytes: Buffer.from(koffi.view(address, size)),
+    sync: () => c("int msync(void *, size_t, int)", address, size, 4),
+  };
+}
+
+function timed(step) {
+  const start = performance.now();
+  const result = attempt(step);
+  return { result, ms: performance.now() - start };
+}
+
+process.chdir(cwd);
+process.umask(0o022);
+if (uid !== undefined) {
+  process.setgroups(groups);
+  process.setgid(gid);
+  process.setuid(uid);
+}
+
+const tools = { fs, attempt, c, lock, map, timed, kept: {} };
+process.on("message", async ({ source, args }) => {
+  try {
+    process.send({ value: await (0, eval)(source)(tools, ...args) });
+  } catch (error) {
+    process.send({ error: error.stack });
+  }
+});
+process.send({});
