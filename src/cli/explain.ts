@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../api/errors.js";
-import type { Namespace, Pod } from "../api/kubernetes.js";
+import type { Pod } from "../api/kubernetes.js";
 import { explain, explainExisting, type Explanation } from "../injection/explain.js";
 import { injectWorkload } from "../injection/workload.js";
 import { paths } from "../kube/paths.js";
@@ -50,7 +50,7 @@ async function reportOnPod(name: string, options: Options): Promise<Report> {
   if (!pod) throw new InputError(`there is no pod ${name} in namespace ${namespace}; name another with -n`);
   const [{ catalog }, described] = await Promise.all([
     loadCatalog(options, [namespace], client),
-    client.get<Namespace>(paths.namespaces(namespace)),
+    client.get(paths.namespaces(namespace)),
   ]);
   return { object: titleOf(pod), namespace, ...explainExisting(pod, described, catalog, { image: options.image }) };
 }

@@ -20,6 +20,7 @@ export function define(command: Command): void {
     )
     .action(async (options: Options) => {
       const input = await readInput(options.filename, options, true);
+      if (input.workloads.length === 0) console.error(`warning: ${input.file} holds no Pod or workload`);
       const patched = input.workloads.flatMap((workload) => injectOne(workload, input, options.image));
       process.stdout.write(await formats[options.output](input, patched));
     });

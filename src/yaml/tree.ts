@@ -52,9 +52,15 @@ export function parseDocuments(text: string, lineOf = (line: number): number => 
   const builder = new TreeBuilder(lineAt);
   return parseAllDocuments(text, options).map((syntax) => {
     const [error] = syntax.errors;
-    if (error) throw new YamlError(`invalid YAML: ${error.message}`, lineAt(error.pos[0]));
+    if (error) throw new YamlError(`invalid YAML: ${error.message}${hintAt(text, error.pos[0])}`, lineAt(error.pos[0]));
     return { tree: builder.document(syntax), syntax };
   });
+}
+
+/** Text pasted from a web page can hold a space that looks like any other. */
+function hintAt(text: string, offset: number): string {
+  const [line = ""] = text.slice(text.lastIndexOf("\n", offset) + 1).split("\n", 1);
+  return line.includes("\xA0") ? "; the line has a non-breaking space" : "";
 }
 
 export function isNull(tree: Tree): boolean {

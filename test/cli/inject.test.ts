@@ -182,6 +182,14 @@ spec:
     });
   });
 
+  it("says so when there is nothing to inject", () => {
+    expect(inject("kind: POD\n")).toEqual({
+      status: 0,
+      stdout: "kind: POD\n",
+      stderr: expect.stringContaining("holds no Pod"),
+    });
+  });
+
   it("reads UTF-16", () => {
     expect(inject(Buffer.from(`\uFEFF${stream(pod())}\r\n`, "utf16le")).stdout).toBe(
       inject(`${stream(pod())}\n`).stdout,

@@ -32,6 +32,7 @@ describe("reading", () => {
     ["nesting that would exhaust the stack", "[".repeat(50_000), /^1: /],
     ["deep nesting by aliases", `a0: &a0 x\n${stairs}`, /nested more than 200/],
     ["a tab as indentation", "a:\n\tb: 1", /^2: invalid YAML: Tabs/],
+    ["a non-breaking space", "a: 1\nb:\xA02\nc: 3", /^2: .*non-breaking space/],
     ["an unrendered template", "a: 1\nb: {{ .X }}", /^2: a key must be text/],
     ["a merge of a scalar", "a:\n  <<: 1", /^2: << takes a map/],
   ])("refuses %s, with its line", (_, text, message) => {
