@@ -1,5 +1,6 @@
 import { formatDuration } from "../api/duration.js";
 import type { FaultStatus, IoFault, Listing } from "../client/types.js";
+import { formatTable } from "./table.js";
 
 export function describeStart({ id, io }: FaultStatus, duration: string): string {
   return `fault ${id} holds for ${duration}: ${describeFault(io)}`;
@@ -19,12 +20,8 @@ export function describeAgent({ agent, faults }: Listing): string {
 }
 
 export function faultTable(faults: FaultStatus[]): string {
-  if (faults.length === 0) return "";
   const heads = ["ID", "STATE", "LEFT", "MATCHED", "HITS", "FAULT"];
-  const rows = [heads, ...faults.map(rowOf)];
-  const widths = heads.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
-  const lineOf = (row: string[]): string => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ");
-  return rows.map((row) => lineOf(row).trimEnd()).join("\n");
+  return faults.length === 0 ? "" : formatTable(heads, faults.map(rowOf));
 }
 
 function rowOf(status: FaultStatus): string[] {

@@ -4,10 +4,10 @@ import { own } from "../api/json.js";
 import { connect } from "../client/connect.js";
 import { AgentError } from "../client/errors.js";
 import { defaultDuration, toApplyRequest } from "../client/request.js";
-import type { Agent, FaultStatus, IoFault, PodTarget, Target } from "../client/types.js";
+import type { Agent, IoFault, PodTarget, Target } from "../client/types.js";
 import { describeAgent, describeEnd, describeStart, faultTable } from "./fault-text.js";
 import { watchFault } from "./fault-watch.js";
-import { withClusterOptions } from "./options.js";
+import { namespaceName, withClusterOptions } from "./options.js";
 
 interface Flags extends Omit<PodTarget, "pod"> {
   addr?: string;
@@ -65,7 +65,7 @@ function finish(command: Command, run: (target: Target, flags: IoFlags) => Promi
   command
     .argument("[pod]", "reached through a port-forward")
     .addOption(new Option("--addr <host:port>", "a chaosfs on this machine, in place of a pod").conflicts(podOnly))
-    .option("-n, --namespace <name>", "the pod's namespace (default: the context's)")
+    .option("-n, --namespace <name>", "the pod's namespace (default: the context's)", namespaceName)
     .option("-c, --container <name>", "the sidecar, where the pod has several");
   withClusterOptions(command)
     .addOption(new Option("-o, --output <format>", "the result's format").choices(["text", "json"]).default("text"))
@@ -85,7 +85,7 @@ async function runIo(target: Target, flags: IoFlags): Promise<void> {
   const options = { io: { errno, delay, methods, path, volumePath, percent, seed }, id, duration };
   // Bad flags are refused before any connection.
   toApplyRequest(options);
-  await using(target, async (agent) => {
+  await withAgent(target, async (agent) => {
     if (flags.detach) {
       const { applied } = await agent.apply(options);
       console.error(describeStart(applied, duration));
@@ -103,7 +103,7 @@ async function runIo(target: Target, flags: IoFlags): Promise<void> {
 }
 
 function runList(target: Target, flags: Flags): Promise<void> {
-  return using(target, async (agent) => {
+  return withAgent(target, async (agent) => {
     const listing = await agent.list();
     if (flags.output === "text") console.error(describeAgent(listing));
     print(flags, listing, faultTable(listing.faults));
@@ -111,10 +111,10 @@ function runList(target: Target, flags: Flags): Promise<void> {
 }
 
 function runClear(target: Target, flags: Flags): Promise<void> {
-  return using(target, async (agent) => {
+  return withAgent(target, async (agent) => {
     const active = (await agent.list()).faults.filter(({ state }) => state === "active").map(({ id }) => id);
     const outcomes = await Promise.all((flags.id === undefined ? active : [flags.id]).map((id) => agent.recover(id)));
-    const faults = outcomes.filter((status): status is FaultStatus => status !== undefined);
+    const faults = outcomes.filter((status) => status !== undefined);
     if (faults.length === 0) {
       const others = active.length > 0 ? `; these are: ${active.join(", ")}` : "";
       console.error(flags.id === undefined ? "no fault is in force" : `fault ${flags.id} is not in force${others}`);
@@ -123,7 +123,7 @@ function runClear(target: Target, flags: Flags): Promise<void> {
   });
 }
 
-async function using(target: Target, work: (agent: Agent) => Promise<void>): Promise<void> {
+async function withAgent(target: Target, work: (agent: Agent) => Promise<void>): Promise<void> {
   const agent = await connect(target);
   try {
     await work(agent);

@@ -1,6 +1,7 @@
 import { InputError } from "../api/errors.js";
 import { own } from "../api/json.js";
 import type { Pod } from "../api/kubernetes.js";
+import { isDnsSubdomain } from "../api/labels.js";
 import { annotation } from "../api/names.js";
 import { agentsOf, injectionsOf, type AgentRecord } from "../api/records.js";
 import { connect, paths } from "../kube/client.js";
@@ -18,7 +19,7 @@ export async function routeToPod(target: PodTarget): Promise<Route> {
   const { namespace = client.namespace } = target;
   // kubectl prints pods as pod/NAME.
   const name = target.pod.replace(/^pods?\//, "");
-  if (!/^[a-z0-9][a-z0-9.-]*$/.test(name)) {
+  if (!isDnsSubdomain(name)) {
     throw new InputError(
       `${JSON.stringify(target.pod)} is not a pod's name; find one with: kubectl get pods -n ${namespace}`,
     );

@@ -36,7 +36,7 @@ export function toApplyRequest(options: FaultOptions): ApplyRequest {
 }
 
 function parseDelay(text: string): IoRule["delay"] {
-  const [, min = text, max = min] = /^([^-]+)-([^-]+)$/.exec(text) ?? [];
   if (text.includes("..")) throw new InputError("write a range as 10ms-1s");
+  const [, min = text, max = min] = /^([^-]+)-([^-]+)$/.exec(text) ?? [];
   return { minMs: parseDuration(min), maxMs: parseDuration(max) };
 }

@@ -5,8 +5,9 @@ import { jest } from "@jest/globals";
 import { ioMethods } from "../../src/api/io-fault.js";
 import { toTime } from "../../src/rpc/messages.js";
 import { agentService, healthService } from "../../src/rpc/services.js";
-import { closing, eventually, startAgent } from "../support/agent.js";
+import { closing, startAgent } from "../support/agent.js";
 import { describeIf } from "../support/needs.js";
+import { until } from "../support/until.js";
 
 /** A client that checks nothing, as one generated from the .proto file would be. */
 async function setUp(options = {}, service = agentService) {
@@ -107,7 +108,7 @@ it("gives a restarted agent its fault back with the original end", async () => {
 it("ends a fault whose lease nobody renews, and lists it", async () => {
   const { apply, call, driver } = await setUp();
   await apply(eio, { lease: toTime(20) });
-  await eventually(() => driver.rules.size === 0);
+  await until(() => expect(driver.rules.size).toBe(0));
   expect(await call("List")).toMatchObject({
     agent: { features: ["io.errno", "io.delay"], volumes: ["/data", "/wal"], maxDuration: { seconds: 86_400 } },
     faults: [{ id: "a", state: "ABANDONED" }],

@@ -1,8 +1,9 @@
 import { spawn, spawnSync } from "node:child_process";
 import { text } from "node:stream/consumers";
-import { closedAddress, eventually, startAgent, startFault } from "../support/agent.js";
+import { closedAddress, startAgent, startFault } from "../support/agent.js";
 import { pillionProgram } from "../support/cli.js";
 import { describeIf } from "../support/needs.js";
+import { until } from "../support/until.js";
 
 const eio = ["--errno", "EIO", "--id", "a"];
 
@@ -133,7 +134,7 @@ describeIf(hasScript, "script from util-linux")("on a terminal", () => {
     const env = { ...process.env, TERM: "xterm", SHELL: "/bin/sh", NODE: process.execPath, PILLION: pillionProgram };
     const terminal = spawn("script", ["-qec", line, "/dev/null"], { env });
     const screen = text(terminal.stdout);
-    await eventually(() => driver.rules.size === 1);
+    await until(() => expect(driver.rules.size).toBe(1));
     driver.hit();
     terminal.stdin.write("\x03");
     const [start, rest] = (await screen).split("\r\n");

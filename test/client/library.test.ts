@@ -2,8 +2,9 @@ import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { AgentError, connect, InputError } from "../../src/index.js";
-import { closedAddress, closing, eventually, startAgent } from "../support/agent.js";
+import { closedAddress, closing, startAgent } from "../support/agent.js";
 import { root } from "../support/cli.js";
+import { until } from "../support/until.js";
 
 const io = { errno: "EIO" };
 
@@ -61,7 +62,7 @@ describe("withFault", () => {
   it("lets work outlast a duration that was asked for", async () => {
     const { agent, driver } = await setUp();
     const options = { io, duration: "20ms", allowNoHits: true };
-    const outcome = await agent.withFault(options, () => eventually(() => driver.rules.size === 0));
+    const outcome = await agent.withFault(options, () => until(() => expect(driver.rules.size).toBe(0)));
     expect(outcome.state).toBe("expired");
   });
 });

@@ -1,4 +1,5 @@
 import { annotation } from "../../src/api/names.js";
+import { connect } from "../../src/index.js";
 import { paths } from "../../src/kube/paths.js";
 import { closing, startFault } from "../support/agent.js";
 import { FakeApiServer } from "../support/api-server.js";
@@ -15,13 +16,12 @@ const pod = (annotations, status = sidecar({ running: {} }), more = {}) => ({
 async function setUp(object) {
   const api = closing(await FakeApiServer.start());
   if (object) api.put(paths.pods("shop", "db-0"), object);
-  const list = (args) => startFault(["list", "-n", "shop", "--kubeconfig", api.kubeconfig, ...args]).done;
-  return { api, list };
+  return api;
 }
 
 it.each([
   { when: "is missing", says: "no pod db-0 in namespace shop" },
-  { when: "is no pod", args: ["deploy/db"], says: '"deploy/db" is not a pod\'s name' },
+  { when: "is no pod", target: { pod: "deploy/db" }, says: '"deploy/db" is not a pod\'s name' },
   { when: "was passed over", object: pod({}), says: "run: pillion explain db-0 -n shop" },
   {
     when: "was refused",
@@ -34,7 +34,7 @@ it.each([
     says: "no chaosfs sidecar, only logs",
   },
   { when: "has two agents", object: pod(agents("fs", "fs2")), says: "several agents" },
-  { when: "has no such agent", object: pod(agents("fs")), args: ["db-0", "-c", "app"], says: "name the sidecar: fs" },
+  { when: "has no such agent", object: pod(agents("fs")), target: { container: "app" }, says: "name the sidecar: fs" },
   { when: "is pending", object: pod(agents("fs"), { phase: "Pending" }), says: "is Pending" },
   {
     when: "has a crashing sidecar",
@@ -46,15 +46,15 @@ it.each([
     object: pod(agents("fs"), undefined, { deletionTimestamp: "2030-01-01T00:00:00Z" }),
     says: "is being deleted",
   },
-])("explains a pod that $when", async ({ object, args = ["db-0"], says }) => {
-  const { list } = await setUp(object);
-  expect(await list(args)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining(says) });
+])("explains a pod that $when", async ({ object, target, says }) => {
+  const { kubeconfig } = await setUp(object);
+  await expect(connect({ pod: "db-0", namespace: "shop", kubeconfig, ...target })).rejects.toThrow(says);
 });
 
 it("forwards to the chosen sidecar's port, and names the right that a refusal lacks", async () => {
-  const { api, list } = await setUp(pod(agents("other", "fs")));
+  const api = await setUp(pod(agents("other", "fs")));
   api.intercept = ({ path }, response) => path.endsWith("/portforward") && Boolean(response.writeHead(403).end());
-  const { status, stderr } = await list(["pod/db-0", "-c", "fs"]);
+  const { status, stderr } = await startFault(["list", "pod/db-0", "-n", "shop", "-c", "fs", "--kubeconfig", api.kubeconfig]).done;
   expect(stderr).toContain("needs get and create on pods/portforward in namespace shop");
   expect(status).toBe(2);
   expect(api.requests.at(-1)).toMatchObject({ query: { ports: "65533" }, headers: { authorization: "Bearer test" } });

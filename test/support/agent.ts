@@ -2,11 +2,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer, type AddressInfo } from "node:net";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Counts, Driver } from "../../src/agent/driver.js";
 import { serveAgent, type AgentOptions } from "../../src/agent/serve.js";
 import type { IoRule } from "../../src/api/io-fault.js";
 import { pillionProgram } from "./cli.js";
+import { until } from "./until.js";
 
 export class MemoryDriver<Rule> implements Driver<Rule> {
   readonly rules = new Map<string, Rule>();
@@ -65,14 +65,6 @@ export async function closedAddress() {
   return `127.0.0.1:${port}`;
 }
 
-export async function eventually(condition: () => unknown) {
-  const giveUp = Date.now() + 40_000;
-  while (!(await condition())) {
-    if (Date.now() > giveUp) throw new Error(`never came true: ${condition}`);
-    await sleep(10);
-  }
-}
-
 /** Starts `pillion fault` without blocking this process, in which the agent may be running. */
 export function startFault(args: string[]) {
   const env = { ...process.env, KUBECONFIG: "/nonexistent" };
@@ -83,7 +75,7 @@ export function startFault(args: string[]) {
   child.stderr.on("data", (chunk) => (output.stderr += chunk));
   return {
     child,
-    says: (text: string) => eventually(() => output.stderr.includes(text)),
+    says: (text: string) => until(() => expect(output.stderr).toContain(text)),
     done: once(child, "close").then(([status]) => ({ status, ...output })),
   };
 }
