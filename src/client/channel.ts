@@ -60,8 +60,11 @@ export class Channel {
 
   private explain(name: keyof AgentCalls, error: ServiceError): Error {
     const { place, remedy } = this.route;
-    const unreachable = (why: string): Error =>
-      new AgentError(`cannot reach the agent ${place}: ${this.route.failure?.() ?? why}; ${remedy}`, { cause: error });
+    const unreachable = (why: string): Error => {
+      const doubt = name === "Apply" ? ". If the fault took hold, it ends at its deadline" : "";
+      const message = `cannot reach the agent ${place}: ${this.route.failure?.() ?? why}; ${remedy}${doubt}`;
+      return new AgentError(message, { cause: error });
+    };
     switch (error.code) {
       case codes.INVALID_ARGUMENT:
         return new InputError(error.details, { cause: error });

@@ -15,6 +15,7 @@ export class AppliedFault implements Fault {
   readonly applied: FaultStatus;
   private latest: FaultStatus;
   private recovery?: Promise<FaultStatus>;
+  private silentSince?: number;
 
   constructor(
     private readonly channel: Channel,
@@ -70,13 +71,15 @@ export class AppliedFault implements Fault {
   }
 
   private async patiently<T>(call: () => Promise<T>): Promise<T> {
-    const giveUp = performance.now() + patienceMs;
     for (;;) {
       try {
-        return await call();
+        const answer = await call();
+        this.silentSince = undefined;
+        return answer;
       } catch (error) {
         if (!(error instanceof AgentError)) throw error;
-        if (performance.now() > giveUp) {
+        this.silentSince ??= performance.now();
+        if (performance.now() - this.silentSince > patienceMs) {
           throw this.lost("Unreachable", `may hold until its deadline, or be gone with its agent: ${error.message}`);
         }
       }

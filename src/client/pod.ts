@@ -19,14 +19,10 @@ export async function routeToPod(target: PodTarget): Promise<Route> {
   const { namespace = client.namespace } = target;
   // kubectl prints pods as pod/NAME.
   const name = target.pod.replace(/^pods?\//, "");
-  if (!isDnsSubdomain(name)) {
-    throw new InputError(
-      `${JSON.stringify(target.pod)} is not a pod's name; find one with: kubectl get pods -n ${namespace}`,
-    );
-  }
+  const listThem = `list them with: kubectl get pods -n ${namespace}`;
+  if (!isDnsSubdomain(name)) throw new InputError(`${JSON.stringify(target.pod)} is not a pod's name; ${listThem}`);
   const pod = await client.find<Pod>(paths.pods(namespace, name));
-  if (!pod)
-    throw new InputError(`no pod ${name} in namespace ${namespace}; list them with: kubectl get pods -n ${namespace}`);
+  if (!pod) throw new InputError(`no pod ${name} in namespace ${namespace}; ${listThem}`);
   const { container, port } = chooseAgent(pod, { namespace, name }, target.container);
   checkRunning(pod, { namespace, name }, container);
   return {
@@ -40,8 +36,9 @@ export async function routeToPod(target: PodTarget): Promise<Route> {
 function chooseAgent(pod: Pod, { namespace, name }: PodName, wanted: string | undefined): AgentRecord {
   const agents = agentsOf(pod);
   const subject = `pod ${namespace}/${name}`;
-  if (agents.length === 0)
+  if (agents.length === 0) {
     throw new InputError(`${subject} has no chaosfs sidecar${whyNone(pod, { namespace, name })}`);
+  }
   const [agent, another] = agents.filter(({ container }) => wanted === undefined || container === wanted);
   if (agent && !another) return agent;
   const flaw = wanted === undefined ? "several agents" : `no agent in container ${wanted}`;
@@ -53,9 +50,8 @@ function whyNone(pod: Pod, { namespace, name }: PodName): string {
   const refusal = own(pod.metadata?.annotations, annotation.notInjected);
   if (refusal) return `, since it was not injected: ${JSON.stringify(refusal)}; put that right, then recreate the pod`;
   const templates = injectionsOf(pod).map(({ template }) => template);
-  if (templates.length > 0)
-    return `, only ${templates.join(", ")}; request a template that runs chaosfs, then recreate the pod`;
-  return `; to learn why, run: pillion explain ${name} -n ${namespace}`;
+  if (templates.length === 0) return `; to learn why, run: pillion explain ${name} -n ${namespace}`;
+  return `, only ${templates.join(", ")}; request a template that runs chaosfs, then recreate the pod`;
 }
 
 /** The sidecar's own state counts, not the pod's: it is already up while later init containers run. */

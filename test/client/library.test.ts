@@ -1,6 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { createServer } from "node:net";
+import { createConnection, createServer } from "node:net";
+import { pipeline } from "node:stream";
+import { jest } from "@jest/globals";
+import { systemClock } from "../../src/agent/clock.js";
 import { AgentError, connect, InputError } from "../../src/index.js";
 import { closedAddress, closing, startAgent } from "../support/agent.js";
 import { root } from "../support/cli.js";
@@ -59,6 +62,14 @@ describe("withFault", () => {
     await expect(agent.withFault({ io, id: "a" }, () => {})).rejects.toMatchObject({ reason: "NoHits" });
   });
 
+  it("rejects work that outlasts the default duration", async () => {
+    const { agent, driver } = await setUp();
+    const { after } = systemClock;
+    jest.spyOn(systemClock, "after").mockImplementationOnce((_, callback) => after(0, callback));
+    const run = agent.withFault({ io }, () => until(() => expect(driver.rules.size).toBe(0)));
+    await expect(run).rejects.toMatchObject({ reason: "RanOut", status: { state: "expired" } });
+  });
+
   it("lets work outlast a duration that was asked for", async () => {
     const { agent, driver } = await setUp();
     const options = { io, duration: "20ms", allowNoHits: true };
@@ -90,6 +101,24 @@ describe("a fault that is taken out of the client's hands", () => {
     await expect(run).rejects.toMatchObject({ name: "FaultError", reason, status: { state: "lost", hits: 1 } });
     expect(world.driver.rules.size).toBe(left);
   });
+});
+
+it("carries on through a connection that drops and comes back", async () => {
+  const { port, driver } = await startAgent();
+  const sockets = [];
+  const relay = createServer((socket) => {
+    sockets.push(socket);
+    pipeline(socket, createConnection(port, "127.0.0.1"), socket, () => {});
+  });
+  await once(closing(relay).listen(0, "127.0.0.1"), "listening");
+  const agent = closing(await connect({ address: `:${relay.address().port}` }));
+  const outcome = await agent.withFault({ io }, () => {
+    driver.hit();
+    sockets[0].destroy();
+    relay.once("connection", (socket) => socket.destroy());
+  });
+  expect(outcome).toMatchObject({ state: "recovered", hits: 1 });
+  expect(sockets).toHaveLength(3);
 });
 
 it("lists a fault in the form that applies it", async () => {

@@ -54,7 +54,16 @@ it.each([
 it("forwards to the chosen sidecar's port, and names the right that a refusal lacks", async () => {
   const api = await setUp(pod(agents("other", "fs")));
   api.intercept = ({ path }, response) => path.endsWith("/portforward") && Boolean(response.writeHead(403).end());
-  const { status, stderr } = await startFault(["list", "pod/db-0", "-n", "shop", "-c", "fs", "--kubeconfig", api.kubeconfig]).done;
+  const { status, stderr } = await startFault([
+    "list",
+    "pod/db-0",
+    "-n",
+    "shop",
+    "-c",
+    "fs",
+    "--kubeconfig",
+    api.kubeconfig,
+  ]).done;
   expect(stderr).toContain("needs get and create on pods/portforward in namespace shop");
   expect(status).toBe(2);
   expect(api.requests.at(-1)).toMatchObject({ query: { ports: "65533" }, headers: { authorization: "Bearer test" } });
