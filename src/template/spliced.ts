@@ -41,21 +41,28 @@ export function marked(text: string, shell: ShellMark, { line, action }: Origin)
 
 const inertInShell = /^[\w@+=:,./-]*$/;
 
-/** The mark that a string made of these parts deserves: none, if a shell could act on an unmarked part. */
+/**
+ * The mark that a string made of these parts deserves: none, if a shell could act on an unmarked part, or if the text
+ * around a quoted part could undo its quotes.
+ */
 export function jointMark(parts: readonly (string | Spliced)[]): ShellMark {
   let joint: ShellMark;
+  let sinceQuoted = "";
   for (const part of parts) {
-    if (typeof part === "string") {
-      if (!inertInShell.test(part)) return undefined;
-      continue;
-    }
-    for (const segment of part.segments) {
-      const mark = markOf(segment);
-      if (!mark && !inertInShell.test(printedOf(segment))) return undefined;
+    for (const piece of typeof part === "string" ? [part] : part.segments) {
+      const text = typeof piece === "string" ? piece : printedOf(piece);
+      const mark = typeof piece === "string" ? undefined : markOf(piece);
+      if (mark === "quoted" ? !closesItsQuotes(sinceQuoted) : !mark && !inertInShell.test(text)) return undefined;
+      sinceQuoted = mark === "quoted" ? "" : sinceQuoted + text;
       if (mark && joint !== "quoted") joint = mark;
     }
   }
-  return joint;
+  return joint !== "quoted" || closesItsQuotes(sinceQuoted) ? joint : undefined;
+}
+
+/** Errs towards no: an escape, a comment or a here-document counts as an open quote. */
+function closesItsQuotes(script: string): boolean {
+  return !/['"`#\\]|<<|\$$/.test(script.replace(/'[^']*'|"[^"\\]*"/g, " "));
 }
 
 function markOf(segment: Segment): ShellMark {

@@ -45,7 +45,7 @@ class Printer {
   }
 
   private directive(): Directive {
-    this.budget.spend(16);
+    this.budget.spend(32);
     this.badIndex = false;
     const flags = this.take(/[#0+\- ]*/y);
     const directive = directiveOf(flags.length > 5 ? [...new Set(flags)].join("") : flags);

@@ -48,6 +48,7 @@ class Writer {
   }
 
   private map(entries: [string, Data][], margin: number, depth: number): void {
+    this.budget.spend(6 * entries.length);
     entries.forEach(([key, value], index) => {
       if (index > 0) this.newline(margin);
       if (key.includes("\n") || (key.length > longestSimpleKey / 3 && Buffer.byteLength(key) > longestSimpleKey)) {

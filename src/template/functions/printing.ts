@@ -49,7 +49,7 @@ function literal(value: string, run: Run): Part {
 }
 
 function joined(parts: Part[], run: Run): Part {
-  for (const part of parts) run.spend(part instanceof Spliced ? 2 * part.segments.length : 2);
+  for (const part of parts) run.spend(part.length / 4 + (part instanceof Spliced ? 2 * part.segments.length : 2));
   return marked(run.join(parts.map(string)), jointMark(parts), run.site);
 }
 
