@@ -21,13 +21,11 @@ const usualPort = 8443;
 async function start(options) {
   const common = { rules: rulesOf(options), image: options.image, log: createLog("warn") };
   const supplies = fromFiles(["templates"], options.certDir, common);
-  const serveOn = (port, signal) => serve(supplies, { listen: { host: "127.0.0.1", port }, onError: "admit", signal });
-  const first = new AbortController();
+  const serveOn = (port) => serve(supplies, { listen: { host: "127.0.0.1", port }, onError: "admit" });
   try {
-    return await serveOn(usualPort, first.signal);
+    return await serveOn(usualPort);
   } catch (error) {
     if (error.cause?.code !== "EADDRINUSE") throw error;
-    first.abort();
     console.log(`Port ${usualPort} is busy, so this uses another.`);
     return serveOn(0);
   }

@@ -58,7 +58,10 @@ async function run(options: Options): Promise<void> {
   if (options.output === "json") console.log(JSON.stringify(rows, undefined, 2));
   else if (rows.length > 0) console.log(tableOf(rows));
   else console.error(`No pod in ${scope ? `namespace ${scope}` : "the cluster"} has or asks for a sidecar.`);
-  if (rows.some(({ state }) => state === "missing")) process.exitCode = 1;
+  if (rows.some(({ state }) => state === "missing")) {
+    console.error("A pod gains a sidecar only as it is created: mend any cause shown, then recreate it.");
+    process.exitCode = 1;
+  }
 }
 
 /** A page at a time, since a cluster's pods need not fit in memory. */

@@ -42,7 +42,7 @@ export function define(command: Command): void {
         .choices(["admit", "deny"])
         .default("admit"),
     )
-    .option("--shutdown-delay <duration>", delay, flagValue(parseDuration))
+    .option("--shutdown-delay <duration>", delay, flagValue(parseDelay))
     .addOption(
       new Option("--log-level <level>", "debug adds each pod that is skipped")
         .choices(["debug", "info", "warn", "error"])
@@ -59,9 +59,9 @@ async function run(options: Options): Promise<void> {
   const { supplies, host, delayMs } = modeOf(options);
   const { listen = { host, port: 8443 }, shutdownDelay = delayMs, onError } = options;
   collectDefaultMetrics({ register: supplies.report.metrics.registry });
-  const { server } = await serve(supplies, { listen, onError });
+  const webhook = await serve(supplies, { listen, onError });
 
-  const stopped = shutDownOnSignal(server, supplies, shutdownDelay);
+  const stopped = shutDownOnSignal(webhook, shutdownDelay, supplies.report.log);
   process.off("SIGTERM", quit).off("SIGINT", quit);
   await stopped;
   quit();
@@ -73,6 +73,13 @@ function modeOf(options: Options): { supplies: Supplies; host?: string; delayMs:
   return templates
     ? { supplies: fromFiles(templates, certDir ?? "certs", common), host: "127.0.0.1", delayMs: 1000 }
     : { supplies: fromCluster(connect(options), certDir, common), delayMs: 10_000 };
+}
+
+function parseDelay(text: string): number {
+  const ms = parseDuration(text);
+  // Node's timers take a far longer one for none at all.
+  if (ms > 24 * 3_600_000) throw new InputError("the delay may be 24h at most");
+  return ms;
 }
 
 function parseListen(text: string): Address {

@@ -20,11 +20,15 @@ export class Exchange {
     private readonly context: { report: Reporter; draining: boolean },
   ) {}
 
-  /** Plain callbacks, since a stream iterator and a promise for each request would cost a tenth of the rate. */
   serve(route: Route): void {
+    const refusal = refusalOf(this.request);
+    if (refusal) this.#refuse(refusal);
+    else this.#read((body) => this.#review(route, body));
+  }
+
+  /** A plain callback: a stream iterator and its promises are too slow for every request. */
+  #read(use: (body: Buffer) => void): void {
     const { request } = this;
-    const refusal = refusalOf(request);
-    if (refusal) return this.refuse(refusal);
     const chunks: Buffer[] = [];
     let size = 0;
     const take = (chunk: Buffer): void => {
@@ -32,9 +36,9 @@ export class Exchange {
       size += chunk.length;
       if (size <= largestBody) return;
       request.off("data", take).off("end", finish);
-      this.refuse(tooLarge());
+      this.#refuse(tooLarge());
     };
-    const finish = (): void => this.#review(route, (chunks.length === 1 && chunks[0]) || Buffer.concat(chunks));
+    const finish = (): void => use((chunks.length === 1 && chunks[0]) || Buffer.concat(chunks));
     request.on("data", take).on("end", finish);
   }
 
@@ -42,7 +46,7 @@ export class Exchange {
    * Answers at once, but ends only when the sender has: closing a socket with unread data resets it, and the sender
    * would lose the answer. The server's request timeout bounds the wait.
    */
-  refuse({ status, message }: Refusal): void {
+  #refuse({ status, message }: Refusal): void {
     const { request, response } = this;
     this.context.report.refused(status, message);
     if (status === 405) response.setHeader("Allow", "POST");
@@ -57,7 +61,8 @@ export class Exchange {
     try {
       review = parseReview(body.toString());
     } catch (error) {
-      return this.refuse(error as Refusal);
+      this.#refuse(error as Refusal);
+      return;
     }
     const send = (verdict: Verdict): void => {
       this.response.end(this.#head(200, "application/json", formatReview(review, verdict)));

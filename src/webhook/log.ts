@@ -1,6 +1,6 @@
 import { destination, pino, stdTimeFunctions, type Logger } from "pino";
 
-/** Lines are written in batches, since a system call for each would cost a fifth of the admission rate. */
+/** Lines are written in batches, to spare each admission a system call. */
 const batchMs = 20;
 /** If nobody reads standard error, lines past this are dropped: neither memory nor admission may depend on it. */
 const mostBytesWaiting = 8 << 20;

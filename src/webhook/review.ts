@@ -1,8 +1,9 @@
 import type { Operation } from "fast-json-patch";
 import { messageOf } from "../api/errors.js";
-import { isObject, stringify, type Json, type JsonObject } from "../api/json.js";
+import { isObject, type Json, type JsonObject } from "../api/json.js";
 import type { KubeObject } from "../api/kubernetes.js";
 import { nestsDeeperThan } from "./nesting.js";
+import { patchText } from "./patch-text.js";
 import { Refusal } from "./refusal.js";
 import { asWarnings } from "./warnings.js";
 
@@ -92,16 +93,11 @@ export function namespaceOf(request: AdmissionRequest): string {
   return request.namespace || request.object?.metadata?.namespace || "default";
 }
 
-/** The answer, in the version that was asked in. */
+/** The answer, in the version that was asked in. It is put together as text to spare the patch a scan for escapes. */
 export function formatReview({ apiVersion, request }: Review, verdict: Verdict): string {
   let fields = `"uid":${JSON.stringify(request.uid)},"allowed":${String(verdict.allowed)}`;
   if (verdict.warnings?.length) fields += `,"warnings":${JSON.stringify(asWarnings(verdict.warnings))}`;
   if (!verdict.allowed) fields += `,"status":${JSON.stringify({ code: verdict.code, message: verdict.message })}`;
-  // Base64 needs no escaping, and having JSON.stringify find that out costs a twentieth of a request.
-  else if (verdict.patch?.length) fields += `,"patchType":"JSONPatch","patch":"${base64(stringify(verdict.patch))}"`;
+  else if (verdict.patch?.length) fields += `,"patchType":"JSONPatch","patch":"${patchText(verdict.patch)}"`;
   return `{"apiVersion":"${apiVersion}","kind":"AdmissionReview","response":{${fields}}}`;
-}
-
-function base64(text: string): string {
-  return Buffer.from(text).toString("base64");
 }

@@ -16,35 +16,36 @@ export interface Supplies {
   /** Resolves once pods can be injected. */
   synced: Promise<unknown>;
   report: Reporter;
-  /** Sends what has yet to be sent, before the process ends. */
-  flush?: () => Promise<void>;
+  stop: () => void | Promise<void>;
 }
 
 export interface ServeOptions {
   listen: Address;
   onError: "admit" | "deny";
-  /** Stops following the certificate. */
-  signal?: AbortSignal;
   sendTimeoutMs?: number;
 }
 
+export interface Webhook {
+  url: string;
+  /** Turns unready, and goes on answering. */
+  drain: () => void;
+  /** Gives the requests under way this long to finish, and stops everything. */
+  close: (graceMs: number) => Promise<void>;
+}
+
 /** Starts the webhook, as soon as there is a certificate. */
-export async function serve(
-  supplies: Supplies,
-  { listen, onError, signal, sendTimeoutMs }: ServeOptions,
-): Promise<{ server: WebhookServer; url: string }> {
+export async function serve(supplies: Supplies, { listen, onError, sendTimeoutMs }: ServeOptions): Promise<Webhook> {
   const { source, settings, report } = supplies;
   let isSynced = false;
-  let server: WebhookServer | undefined = undefined;
+  let onCertificate: ((pair: KeyPair) => void) | undefined = undefined;
   const certificate = await supplies.certificate({
-    signal,
     onError: (error) => report.failed("certificate", error),
     onChange(pair) {
-      server?.useCertificate(pair);
+      onCertificate?.(pair);
       report.log.info("serving a new certificate");
     },
   });
-  server = new WebhookServer({
+  const server = new WebhookServer({
     certificate: certificate.current(),
     routes: [
       { path: "/inject-v1-pod", handler: mutatePods({ source, settings, onError, report }) },
@@ -55,13 +56,25 @@ export async function serve(
     report,
     sendTimeoutMs,
   });
-  const url = await server.listen(listen);
+  onCertificate = (pair) => server.useCertificate(pair);
+  const url = await server.listen(listen).catch((error: unknown) => {
+    certificate.stop();
+    throw error;
+  });
   report.log.info({ url }, "listening");
   void supplies.synced.then(() => {
     isSynced = true;
     report.log.info(source.catalog().counts(), "ready");
   });
-  return { server, url };
+  return {
+    url,
+    drain: () => server.drain(),
+    async close(graceMs) {
+      await server.close(graceMs);
+      certificate.stop();
+      await supplies.stop();
+    },
+  };
 }
 
 function scrape({ source, report: { metrics } }: Supplies, { cert }: KeyPair): Promise<string> {

@@ -100,8 +100,11 @@ export class WebhookServer {
     // The API server appends ?timeout=10s.
     const path = url.includes("?") ? url.slice(0, url.indexOf("?")) : url;
     const route = this.options.routes.find((candidate) => candidate.path === path);
-    if (route) return new Exchange(request, response, this.#context).serve(route);
-    if (this.#context.draining) response.setHeader("Connection", "close");
-    this.#app(request, response);
+    if (route) {
+      new Exchange(request, response, this.#context).serve(route);
+    } else {
+      if (this.#context.draining) response.setHeader("Connection", "close");
+      this.#app(request, response);
+    }
   }
 }

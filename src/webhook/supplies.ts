@@ -24,6 +24,8 @@ interface Common {
  * which is logged, sidecars are still of use.
  */
 const controlCaWaitMs = 3000;
+/** For the Events that are still waiting at the end. */
+const flushMs = 1000;
 
 export function fromFiles(paths: string[], certDir: string, { rules, image, log }: Common): Supplies {
   const report = new Reporter(log);
@@ -40,6 +42,7 @@ export function fromFiles(paths: string[], certDir: string, { rules, image, log 
     settings: { image },
     synced: source.synced,
     report,
+    stop: () => source.stop(),
   };
 }
 
@@ -58,7 +61,13 @@ export function fromCluster(client: KubeClient, certDir: string | undefined, { r
     onLookUp: () => report.metrics.lookUps.inc(),
   });
   const settings: Settings = { image };
-  const controlCa = followControlCa(client, namespace, settings, report);
+  const stopping = new AbortController();
+  const useCa = (ca: string): void => void (settings.controlCa = ca);
+  const onError = (error: unknown): void => report.failed("certificate", error);
+  const controlCa = manageControlCa(client, { namespace, onChange: useCa, onError, signal: stopping.signal }).then(
+    (ca) => useCa(ca.current()),
+    (error: unknown) => stopping.signal.aborted || onError(error),
+  );
   return {
     source,
     certificate: (hooks) =>
@@ -68,21 +77,11 @@ export function fromCluster(client: KubeClient, certDir: string | undefined, { r
     settings,
     synced: source.synced.then(() => Promise.race([controlCa, sleep(controlCaWaitMs)])),
     report,
-    flush: () => events.flush(),
+    async stop() {
+      source.stop();
+      stopping.abort();
+      await Promise.race([events.flush(), sleep(flushMs, undefined, { ref: false })]);
+      events.stop();
+    },
   };
-}
-
-/** Keeps `settings.controlCa` current, and resolves once it is set. */
-async function followControlCa(
-  client: KubeClient,
-  namespace: string,
-  settings: Settings,
-  report: Reporter,
-): Promise<void> {
-  const source = await manageControlCa(client, {
-    namespace,
-    onChange: (ca) => (settings.controlCa = ca),
-    onError: (error) => report.failed("certificate", error),
-  });
-  settings.controlCa = source.current();
 }
