@@ -12,3 +12,12 @@ export async function until<T>(assertion: () => T | Promise<T>, { seconds = 30, 
     }
   }
 }
+
+/** `until` for a probe that says no with a falsy value. */
+export function untilTrue<T>(probe: () => T | Promise<T>) {
+  return until(async () => {
+    const value = await probe();
+    if (!value) throw new Error(`still ${value}: ${probe}`);
+    return value;
+  });
+}

@@ -1,0 +1,51 @@
+import fc from "fast-check";
+import { nestsDeeperThan } from "../../src/webhook/nesting.js";
+import { patchText } from "../../src/webhook/patch-text.js";
+import { asWarnings } from "../../src/webhook/warnings.js";
+
+const depthOf = (value): number =>
+  typeof value === "object" && value !== null ? 1 + Math.max(0, ...Object.values(value).map(depthOf)) : 0;
+
+it("measures nesting exactly, whatever the strings hold", () => {
+  const tricky = fc.constantFrom(...'[]{}"\\a');
+  fc.assert(
+    fc.property(fc.jsonValue({ stringUnit: tricky }), fc.nat(4), (value, limit) => {
+      expect(nestsDeeperThan(limit, JSON.stringify(value))).toBe(depthOf(value) > limit);
+    }),
+    { numRuns: 1000 },
+  );
+});
+
+it("never takes a patch for a recent one that it only resembles", () => {
+  const { value } = fc.letrec((tie) => ({
+    value: fc.oneof(
+      { maxDepth: 2 },
+      fc.constantFrom(null, 0, "0", false),
+      fc.array(tie("value"), { maxLength: 2 }),
+      fc.dictionary(fc.constantFrom("0", "a", "length"), tie("value"), { maxKeys: 2 }),
+    ),
+  }));
+  fc.assert(
+    fc.property(value, (each) => {
+      const patch = [{ op: "add" as const, path: "/a", value: each }];
+      expect(atob(patchText(patch))).toBe(JSON.stringify(patch));
+    }),
+    { numRuns: 3000 },
+  );
+});
+
+it("makes only warnings that the API server passes on whole", () => {
+  const unit = fc.constantFrom("a", "\n", "\0", "\u001b", "\u0085", "🐘", "\ud800");
+  const messages = fc.array(fc.string({ unit, maxLength: 900, size: "max" }), { maxLength: 20, size: "max" });
+  fc.assert(
+    fc.property(messages, (given) => {
+      const all = asWarnings(given).join("");
+      expect(all).not.toMatch(/[\p{Cc}\p{Cs}]/u);
+      expect(all.length).toBeLessThanOrEqual(4096);
+    }),
+  );
+});
+
+it("says how many warnings it left out", () => {
+  expect(asWarnings([..."abcdefghij"]).slice(6)).toEqual(["pillion: g", "pillion: and 3 more warnings"]);
+});
