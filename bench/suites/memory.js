@@ -1,0 +1,21 @@
+// The webhook's peak resident memory in cluster mode, against the test node's API server and under full load.
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { firstProcess, inside } from "../../test/cluster/node/enter.js";
+import { Unavailable } from "../support/scope.js";
+import { needWrk } from "../support/wrk.js";
+
+const script = fileURLToPath(new URL("../support/peak-memory.js", import.meta.url));
+
+export default async function* () {
+  needWrk();
+  if (!firstProcess()) throw new Unavailable("the test node (node test/cluster/node/cli.js up)");
+  for (const [name, templates] of [
+    ["peak resident", 1],
+    ["peak resident with 1,000 templates", 1000],
+  ]) {
+    const [program, ...args] = inside(process.execPath, script, String(templates));
+    const bytes = Number(execFileSync(program, args, { stdio: ["ignore", "pipe", "inherit"] }));
+    yield { name, unit: "MB", value: bytes / 1e6, atMost: 200 };
+  }
+}

@@ -1,0 +1,20 @@
+// `pillion inject` on one pod, beside the time that Node takes to start.
+import { execFileSync } from "node:child_process";
+import { shipped } from "../../dist/api/release.js";
+import { inTurns, median, millisecondsOf } from "../support/measure.js";
+import { pillion } from "../support/servers.js";
+
+export default async function* () {
+  const commands = [
+    [...pillion, "inject", "-f", shipped("examples/pod.yaml"), "-t", shipped("templates")],
+    [process.execPath, "-e", "0"],
+  ];
+  // A request that is not met ends the command with 1, and so the suite with an error.
+  const runs = commands.map(
+    ([program, ...args]) =>
+      () =>
+        millisecondsOf(() => execFileSync(program, args, { stdio: "pipe", encoding: "utf8" })),
+  );
+  const [inject, node] = (await inTurns(15, runs)).map(median);
+  yield { name: "pillion inject", unit: "ms", value: inject, baseline: { name: "node -e 0", value: node }, atMost: 6 };
+}
