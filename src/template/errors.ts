@@ -9,12 +9,15 @@ export class TemplateError extends Error {
   readonly column?: number;
   /** The argument that nobody supplied, if that is the cause. */
   readonly missing?: string;
+  /** It went past a limit on rendering. */
+  readonly runaway: boolean;
 
-  constructor(message: string, { line, column }: Position, missing?: string) {
+  constructor(message: string, { line, column }: Position, cause?: Failure) {
     super(message);
     this.line = line;
     this.column = column;
-    this.missing = missing;
+    this.missing = cause?.missing;
+    this.runaway = cause instanceof Runaway;
   }
 }
 
@@ -30,6 +33,8 @@ export class Failure extends Error {
 
 /** A value that a function cannot take. The message gets the function's name put before it. */
 export class BadArgument extends Failure {}
+
+export class Runaway extends Failure {}
 
 /** Source text, cut to fit on a line of a message. */
 export function excerpt(text: string): string {

@@ -27,7 +27,7 @@ function render(run: Run): Segment[] {
   try {
     return run.render();
   } catch (error) {
-    if (error instanceof Failure) throw new TemplateError(error.message, run.site, error.missing);
+    if (error instanceof Failure) throw new TemplateError(error.message, run.site, error);
     // Calls with thousands of arguments can fill the stack within the limit on depth.
     if (error instanceof RangeError) throw new TemplateError(`rendering failed: ${error.message}`, run.site);
     throw error;

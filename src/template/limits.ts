@@ -1,4 +1,4 @@
-import { Failure } from "./errors.js";
+import { Runaway } from "./errors.js";
 
 /** Rendering blocks the webhook's only thread, so each limit keeps the worst template to a fraction of a second. */
 export const limits = {
@@ -41,7 +41,7 @@ export class Budget {
     if (!this.measured) this.allowed = allowanceFor(this.input);
     this.measured = true;
     if (this.spent <= this.allowed) return;
-    throw new Failure(`rendering takes more than ${this.allowed} steps; look for a runaway loop or recursion`);
+    throw new Runaway(`rendering takes more than ${this.allowed} steps; look for a runaway loop or recursion`);
   }
 
   /** Pays for reading a string. */
@@ -57,7 +57,7 @@ export class Budget {
 
   /** Pays for one item of a walk through lists and maps. */
   visit(depth: number): void {
-    if (depth > limits.nesting) throw new Failure(`a value is nested more than ${limits.nesting} deep`);
+    if (depth > limits.nesting) throw new Runaway(`a value is nested more than ${limits.nesting} deep`);
     this.spend(3);
   }
 
@@ -91,5 +91,5 @@ function allowanceFor(input: unknown): number {
 }
 
 export function checkLength(length: number): void {
-  if (length > limits.output) throw new Failure(`the output is longer than ${limits.output} characters`);
+  if (length > limits.output) throw new Runaway(`the output is longer than ${limits.output} characters`);
 }

@@ -1,5 +1,5 @@
 import { own } from "../api/json.js";
-import { excerpt, Failure } from "./errors.js";
+import { excerpt, Failure, Runaway } from "./errors.js";
 import type { Block } from "./handlebars.js";
 import { Budget, checkLength, limits } from "./limits.js";
 import { printedOf, type Segment } from "./segment.js";
@@ -63,7 +63,7 @@ export class Run extends Budget {
 
   enter(block: Block<Scope>, scope: Scope): void {
     if (++this.depth > limits.depth) {
-      throw new Failure(`blocks and templates are open more than ${limits.depth} deep; look for an endless recursion`);
+      throw new Runaway(`blocks and templates are open more than ${limits.depth} deep; look for an endless recursion`);
     }
     this.spend(2);
     block(scope);

@@ -233,14 +233,16 @@ describe("a shell script", () => {
     );
   });
 
-  it.each(["echo '{{ shellquote .X }}'", 'echo "{{ shellquote .X }}"', "true # {{ shellquote .X }}"])(
-    "refuses shellquote where it has no effect: %s",
-    (script) => {
-      expect(run(sidecar(`command:\n- sh\n- -c\n- |\n  ${script}`), { args: { X: "$(id)\n;" } }).message).toMatch(
-        /inside quotes/,
-      );
-    },
-  );
+  it.each([
+    "echo '{{ shellquote .X }}'",
+    'echo "{{ shellquote .X }}"',
+    "true # {{ shellquote .X }}",
+    "echo {{ shellquote .X | quote }}",
+  ])("refuses shellquote where it has no effect: %s", (script) => {
+    expect(run(sidecar(`command:\n- sh\n- -c\n- |\n  ${script}`), { args: { X: "$(id)\n;" } }).message).toMatch(
+      /inside quotes/,
+    );
+  });
 
   it("refuses a quoted value that the kubelet would expand into another argument", () => {
     const body = 'env: [{name: Y, value: {{ .Y }}}]\ncommand: [sh, -c, "echo {{ shellquote .X }}"]';

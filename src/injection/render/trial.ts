@@ -82,7 +82,7 @@ function tryOnce(
     if (sidecar) for (const { severity, ...problem } of advise(sidecar)) reportAll(severity, [problem]);
   } catch (error) {
     if (!(error instanceof TemplateError || error instanceof YamlError)) throw error;
-    if (error instanceof YamlError ? reach.structure : reach.values) return error;
+    if (error instanceof YamlError ? reach.structure : reach.values && !error.runaway) return error;
     report("error", error.line, error.message);
   }
   return undefined;

@@ -72,10 +72,12 @@ function danger(parts: Part[], variables: EnvVar[]): string | undefined {
   return undefined;
 }
 
-function whyUnsafe({ text, shell }: ValueSegment, open: string, variables: EnvVar[]): string | undefined {
+function whyUnsafe({ text, shell, alone }: ValueSegment, open: string, variables: EnvVar[]): string | undefined {
   const inert = /^[\p{L}\p{N}\p{M}_@%+=:,./-]*$/u;
   if (!shell) return inert.test(text) ? undefined : "which has shell metacharacters; pass it through shellquote";
-  if (open && !/^".*\$\([^)"']*$/s.test(open) && !inert.test(text.slice(1, -1))) {
+  // A value that would mean something else alone has been through `quote` or the like as well.
+  const isEnclosed = alone !== undefined || (open !== "" && !/^".*\$\([^)"']*$/s.test(open));
+  if (isEnclosed && !inert.test(text.slice(1, -1))) {
     return "inside quotes or a comment, where shellquote cannot protect it; move it out of them";
   }
   const variable = variables.find(({ name }) => text.includes(`$(${name})`));
