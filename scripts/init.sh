@@ -45,7 +45,7 @@ is_mounted() {
   grep -qsF " $(printf %s "$data" | sed 's/ /\\040/g') fuse.chaosfs " /proc/self/mounts
 }
 
-# A chaosfs that stops before its application leaves a file in place of the directory, to keep late writes out.
+# A chaosfs that stops in a pod leaves a file in place of the directory, to keep late writes out.
 if [ -f "$data" ] && head -n 1 "$data" | grep -q '^chaosfs has stopped\.'; then
   rm -f "$data"
 fi

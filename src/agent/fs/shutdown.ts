@@ -20,22 +20,18 @@ export function lingerMs(env: NodeJS.ProcessEnv): number {
   return Math.max(graceMs - reserveMs, graceMs / 2);
 }
 
-/** Resolves to true once the application has exited, or to false when the time is up. */
-export async function applicationExit(withinMs: number, podUid: string | undefined): Promise<boolean> {
+/** Resolves once the application has exited, or the time is up. */
+export async function applicationExit(withinMs: number, podUid: string | undefined): Promise<void> {
   const deadline = performance.now() + withinMs;
-  while (performance.now() < deadline) {
-    if (podUid && isAloneInPod(podUid)) return true;
-    await sleep(pollMs);
-  }
-  return false;
+  while (performance.now() < deadline && !(podUid && isAloneInPod(podUid))) await sleep(pollMs);
 }
 
 /** scripts/init.sh knows a seal by these words too. */
 const sealWords = "chaosfs has stopped.";
 
 /**
- * Puts a file in place of the bare directory, so that a late write fails with ENOTDIR. No mode would stop an
- * application that runs as root, and the immutable flag would stop the kubelet from deleting the volume.
+ * Puts a file in place of the bare directory, so that a late write, or a later start without chaosfs, fails with
+ * ENOTDIR. No mode would stop root, and the immutable flag would stop the kubelet from deleting the volume.
  */
 export function seal({ mountpoint, original }: Volume, log: Log): void {
   try {

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { agentVariable } from "../../api/names.js";
 import type { Log } from "../log.js";
 import { serveAgent } from "../serve.js";
@@ -26,7 +27,7 @@ export async function runSidecar({ address, pidFile, volumes: asked, log }: Side
   removePidFile(pidFile);
   await server.start(volumes);
 
-  let mayWriteLate = false;
+  let graceMs = 0;
   try {
     writePidFile(
       pidFile,
@@ -35,23 +36,19 @@ export async function runSidecar({ address, pidFile, volumes: asked, log }: Side
     for (const { original, mountpoint } of volumes) log.info(`serving ${original} on ${mountpoint}`);
     const signal = await Promise.race([signalled, server.lost.then(() => undefined)]);
     if (signal === undefined) log.info("the volume was unmounted");
-    await agent.close();
-    if (signal === "SIGTERM") mayWriteLate = await linger(log);
+    if (signal === "SIGTERM") graceMs = lingerMs(process.env);
+    await Promise.all([agent.close(), graceMs > 0 && linger(graceMs, log)]);
   } finally {
     server.unmount();
-    if (mayWriteLate) for (const volume of volumes) seal(volume, log);
+    if (graceMs > 0) for (const volume of volumes) seal(volume, log);
     removePidFile(pidFile);
   }
   log.info("unmounted");
 }
 
-/** Serves on while the application finishes. True if it may still be running. */
-async function linger(log: Log): Promise<boolean> {
-  const ms = lingerMs(process.env);
-  if (ms === 0) return false;
-  log.info(`all faults have ended; serving for up to ${ms / 1000}s while the application finishes`);
-  const impatient = new Promise<false>((resolve) => process.once("SIGINT", () => resolve(false)));
-  return !(await Promise.race([applicationExit(ms, process.env[agentVariable.podUid]), impatient]));
+async function linger(ms: number, log: Log): Promise<void> {
+  log.info(`ending all faults, and serving for up to ${ms / 1000}s while the application finishes`);
+  await Promise.race([applicationExit(ms, process.env[agentVariable.podUid]), once(process, "SIGINT")]);
 }
 
 // The handlers stay, so that a repeated signal cannot kill the process with its mount up.
