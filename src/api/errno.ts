@@ -25,8 +25,6 @@ export const errno = {
   EWOULDBLOCK: 11, EDEADLOCK: 35, ENOTSUP: 95,
 } as const;
 
-export type ErrnoName = keyof typeof errno;
-
 /** The name of an error number, or its digits if it has none. */
 export function errnoName(code: number): string {
   return Object.entries(errno).find(([, value]) => value === code)?.[0] ?? String(code);
