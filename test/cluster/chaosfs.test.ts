@@ -37,7 +37,7 @@ const users = {
   },
 };
 
-async function deploy(template, securityContext = {}) {
+async function deploy(template, { securityContext = {}, terminationGracePeriodSeconds = 10 } = {}) {
   await install.namespace.apply(template);
   const shop = await newNamespace({});
   await shop.apply(injectionConfig("faulty-disk", template.metadata.name, args));
@@ -47,6 +47,7 @@ async function deploy(template, securityContext = {}) {
       containers: [
         container("app", writer, { securityContext, volumeMounts: [{ name: "store", mountPath: args.MountPath }] }),
       ],
+      terminationGracePeriodSeconds,
       volumes: [{ name: "store", emptyDir: {} }],
     }),
   );
@@ -56,9 +57,9 @@ async function deploy(template, securityContext = {}) {
   return { shop, name: metadata.name, uid: metadata.uid, log, comesToSay };
 }
 
-/** Sooner than the grace period of 30 seconds, so nothing had to be killed. */
+/** A dead mount would keep the pod for ever. */
 async function deleteCleanly(shop: TestNamespace) {
-  await shop.kubectl("delete", "deployment", "ledger", "--cascade=foreground", "--timeout=25s");
+  await shop.kubectl("delete", "deployment", "ledger", "--cascade=foreground", "--timeout=60s");
   expect((await shop.get("pods")).items).toEqual([]);
 }
 
@@ -67,7 +68,7 @@ describe.each([
   { layout: "a classic sidecar", template: classic },
 ])("with $layout", ({ template }) => {
   it.each(Object.entries(users))("a %s application's writes fail during a fault, and only then", async (_, user) => {
-    const { shop, name, log, comesToSay } = await deploy(template, user);
+    const { shop, name, log, comesToSay } = await deploy(template, { securityContext: user });
     await comesToSay("written");
     expect([...new Set(await log())]).toEqual([fuseMagic, "written"]);
 
@@ -101,6 +102,12 @@ describe.each([
       await eventually(() => expect(mounts()).toEqual([]), { seconds: 10 });
     });
   });
+});
+
+it("chaosfs ends when its application has, and does not wait out the grace period", async () => {
+  const { shop, comesToSay } = await deploy(shipped, { terminationGracePeriodSeconds: 120 });
+  await comesToSay("written");
+  await deleteCleanly(shop);
 });
 
 describeOnNode("when the shipped sidecar crashes", () => {

@@ -9,7 +9,7 @@ import { greeter, greetingOf, shippedTemplate, whyNotInjected } from "./support/
 
 const install = usePillion();
 
-const hooked = template("hooked", `postStart: { app: { command: [touch, /tmp/template-hook] } }`);
+const hooked = template("hooked", `postStart: { app: { command: [sh, -c, "touch /tmp/template-hook"] } }`);
 const privileged = template(
   "privileged",
   `containers: [{ name: probe, image: "${busyboxImage}", securityContext: { privileged: true } }]`,

@@ -37,16 +37,21 @@ function buildFromScratch(repository, dockerfile, gather) {
   return name;
 }
 
-/** Every pod's sandbox, and the tests' application. Left to itself it idles until it is told to end. */
-export function buildBusybox() {
+function buildBusybox(repository, ...command) {
   const dockerfile = `
     FROM scratch
     COPY busybox /bin/
     RUN ["/bin/busybox", "sh", "-c", "/bin/busybox --install -s /bin && mkdir -p /tmp && chmod 1777 /tmp"]
     ENV PATH=/bin
-    CMD ["sh", "-c", "trap exit TERM; while true; do sleep 86400 & wait; done"]`;
-  return buildFromScratch("busybox", dockerfile, (folder) => cpSync("/bin/busybox", join(folder, "busybox")));
+    CMD ${JSON.stringify(command)}`;
+  return buildFromScratch(repository, dockerfile, (folder) => cpSync("/bin/busybox", join(folder, "busybox")));
 }
+
+/** The tests' application. Left to itself it idles until it is told to end. */
+export const buildApplication = () => buildBusybox("busybox", "sh", "-c", "trap exit TERM; sleep 2000000000 & wait");
+
+/** Every pod's sandbox: one sleeping process, as in Kubernetes' own. */
+export const buildPause = () => buildBusybox("pause", "sleep", "2000000000");
 
 /** Stands in for `node:24-slim`: a minimal Debian, Node 24, and this machine's npm and certificate authorities. */
 export function buildBase() {

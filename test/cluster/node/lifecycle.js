@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { closeSync, existsSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { buildBusybox } from "./buildah.js";
+import { buildApplication, buildPause } from "./buildah.js";
 import { cgroups, createCgroups, hasCgroupV1, processesIn, removeCgroups, thaw } from "./cgroups.js";
 import { configure, network } from "./configure.js";
 import { firstProcess, inside, isInside, nodeEnvironment, pidFile } from "./enter.js";
@@ -42,11 +42,12 @@ function launch() {
 }
 
 async function start() {
-  const busybox = await exclusively("images", buildBusybox);
-  configure(busyboxImage);
+  const [pause, busybox] = await exclusively("images", () => [buildPause(), buildApplication()]);
+  configure(pause);
   launch();
   const answers = (...command) => eventually(() => output(inside(...command)));
   await answers("ctr", "version");
+  loadBuilt(pause);
   loadBuilt(busybox, busyboxImage);
   await answers("kubectl", "wait", "--for=condition=Ready", "node/node", "--timeout=5s");
   await answers("kubectl", "get", "serviceaccount", "default");

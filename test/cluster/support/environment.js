@@ -15,7 +15,7 @@ function describeNamespace(name) {
   return [
     `--- namespace ${name}`,
     inNamespace("get", "pods", "--field-selector=spec.nodeName!="),
-    inNamespace("events", "--types=Warning"),
+    inNamespace("get", "events", "--field-selector=type=Warning,reason!=MissingClusterDNS"),
     ...started.map((pod) => inNamespace("logs", pod, "--all-containers", "--prefix", "--ignore-errors", "--tail=30")),
   ].join("\n");
 }
