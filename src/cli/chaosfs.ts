@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { setFlagsFromString } from "node:v8";
 import { InputError, messageOf } from "../api/errors.js";
 import { defaults } from "../api/names.js";
 import { version } from "../api/release.js";
@@ -53,6 +54,8 @@ async function main(args: string[]): Promise<void> {
   if (!original || !mountpoint) throw new InputError("both -original and -mountpoint are needed (add -h for usage)");
   if (process.platform !== "linux") throw new InputError("FUSE faults need Linux; run chaosfs in a pod or a Linux VM");
 
+  // Loading gRPC would grow the young heap by several megabytes, which this idle thread would never give back.
+  setFlagsFromString("--semi-space-growth-factor=1");
   const { runSidecar } = await import("../agent/fs/sidecar.js");
   const volume = { path: resolve(mountpoint), mountpoint: resolve(mountpoint), original: resolve(original), shared };
   await runSidecar({ address: addr, pidFile: pidfile, volumes: [volume], log });

@@ -9,7 +9,7 @@ import { Request } from "./fuse/request.js";
 import type { Message, Shared, WorkerData } from "./messages.js";
 import { Lead } from "./state/lead.js";
 import { Nodes } from "./state/nodes.js";
-import { activity, maxWorkers, Seats, standingWorkers } from "./state/seats.js";
+import { activity, busyWorkers, maxWorkers, Seats, standingWorkers } from "./state/seats.js";
 
 /** All workers on the same requests for this long are taken to be stuck. A busy machine seldom stalls them as long. */
 const stuckMs = 50;
@@ -28,7 +28,7 @@ interface Ports {
   broke: (error: unknown) => void;
 }
 
-/** Starts the workers, adds more while all are stuck, and replaces one that dies. */
+/** Starts the workers, adds more while none is free, and replaces one that dies. */
 export class Pool {
   private readonly workers = new Map<number, Worker>();
   private readonly seats: Seats;
@@ -72,7 +72,9 @@ export class Pool {
       const before = this.turns();
       await sleep(stuckMs);
       const vacant = Array.from({ length: maxWorkers }, (_, seat) => seat).find((seat) => !this.workers.has(seat));
-      if (this.unfinished(before) === this.workers.size && vacant !== undefined) this.seat(vacant);
+      const { size } = this.workers;
+      const needed = size < busyWorkers ? this.turns().length === size : this.unfinished(before) === size;
+      if (needed && vacant !== undefined) this.seat(vacant);
       this.seats.clearAlarm();
     } while (!this.stopping && this.seats.raiseAlarm());
   }
@@ -103,7 +105,7 @@ export class Pool {
   }
 
   private replace({ seat, nodes, lead, requestBuffer }: WorkerData, failure: unknown): void {
-    if (this.seats.count(activity.absent) === maxWorkers && failure) this.ports.broke(failure);
+    if (failure && this.seats.present() === 0) this.ports.broke(failure);
     const cause = failure instanceof Error ? failure.stack : "it was terminated";
     this.ports.log.error(`a file system worker died and is being replaced: ${cause}`);
     new Nodes(nodes, seat + 1).mutex.abandon();

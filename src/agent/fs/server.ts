@@ -80,7 +80,10 @@ export class Server {
       }
       for (const { device } of this.volumes) watch(this.epoll, device);
       this.pool.start();
-      await Promise.race([this.lost, Promise.all(this.volumes.map(({ device }) => once(this.events, `${device}`)))]);
+      await Promise.race([
+        this.lost,
+        Promise.all(this.volumes.map(({ device }) => once(this.events, `ready ${device}`))),
+      ]);
     } catch (error) {
       this.unmount();
       throw error;
@@ -137,7 +140,7 @@ export class Server {
         this.pruner.pruneIfCrowded();
         break;
       case "ready":
-        this.events.emit(`${message.device}`);
+        this.events.emit(`ready ${message.device}`);
         break;
       case "unmounted":
         this.events.emit("unmounted");

@@ -97,7 +97,7 @@ function finish(operation: Operation, hits: readonly Hit[]): void {
 function resultOf(operation: Operation, hits: readonly Hit[]): number {
   for (const hit of hits) if (hit.errno) return operation.refuse?.(call, hit.errno) ?? -hit.errno;
   try {
-    call.identity.become(request.uid, request.gid);
+    if (!operation.anonymous) call.identity.become(request.uid, request.gid);
     return operation.serve(call);
   } catch (error) {
     return negatedErrno(error);

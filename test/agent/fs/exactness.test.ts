@@ -68,6 +68,13 @@ const scenarios = {
     const { nlink, mode } = fs.fstatSync(fd);
     return [nlink, mode, fs.readFileSync(`/proc/self/fd/${fd}`, "utf8"), fs.readdirSync(".")];
   },
+  "a file with no name can be given one": ({ fs, c, attempt }) => {
+    const fd = attempt(() => fs.openSync(".", 0o20000000 | fs.constants.O_DIRECTORY | fs.constants.O_RDWR));
+    if (typeof fd === "string") return fd;
+    fs.writeSync(fd, "late");
+    c("int linkat(int, str, int, str, int)", -100, `/proc/self/fd/${fd}`, -100, "file", 0x400);
+    return fs.readFileSync("file", "utf8");
+  },
   "extended attributes are kept": ({ fs, c }) => {
     fs.writeFileSync("file", "");
     const value = Buffer.alloc(16);

@@ -243,7 +243,7 @@ describeMounted("a latency fault", () => {
 describeMounted("a slow backing store", () => {
   // One chaosfs is the slow disk of another.
   it.each([
-    { method: "fsync", count: 6 },
+    { method: "fsync", count: 5 },
     { method: "readlink", count: 5 },
   ])("holds up nothing else while $count calls to $method wait for it", async ({ method, count }) => {
     const disk = await mounted();

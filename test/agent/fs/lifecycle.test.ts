@@ -159,7 +159,7 @@ describeMounted("a crash of every worker", () => {
     // A worker that waits in the kernel dies when it is next woken.
     await until(async () => {
       await other(({ fs, attempt }) => attempt(() => fs.statfsSync(".")));
-      return mount.log().match(/worker died/g)?.length === 3;
+      return mount.log().match(/worker died/g)?.length === Number(/(\d+) workers told/.exec(mount.log())[1]);
     });
 
     expect(await mkdir()).toBe("EIO");

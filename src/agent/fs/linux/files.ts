@@ -1,5 +1,5 @@
 import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_NOFOLLOW, O_CLOEXEC, O_NOFOLLOW, O_PATH } from "./constants.js";
-import { check } from "./errors.js";
+import { check, orErrno } from "./errors.js";
 import { libc } from "./libc.js";
 import { Memory } from "./memory.js";
 
@@ -24,9 +24,9 @@ export function statName(directory: number, name: number): number {
   return libc.statx(directory, name, AT_SYMLINK_NOFOLLOW, basicStatsAndBirth, status.address);
 }
 
-/** A descriptor that only names the entry itself, even if that is a symlink or a device. */
+/** A descriptor that only names the entry itself, even if that is a symlink or a device; or a negated errno. */
 export function openName(directory: number, name: number): number {
-  return check(libc.openat(directory, name, O_PATH | O_NOFOLLOW | O_CLOEXEC, 0));
+  return orErrno(libc.openat(directory, name, O_PATH | O_NOFOLLOW | O_CLOEXEC, 0));
 }
 
 /** A path for calls that take no O_PATH descriptor. It leads to that very inode, and never on through a symlink. */

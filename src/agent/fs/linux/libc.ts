@@ -46,7 +46,6 @@ export const libc = {
   pipe: bind("int pipe2(ptr fds, int flags)"),
   prctl: bind("int prctl(int option, ulong a, ulong b, ulong c, ulong d)"),
   pread: bind("long pread(int fd, ptr data, size_t size, long offset)"),
-  pwrite: bind("long pwrite(int fd, ptr data, size_t size, long offset)"),
   pwritev2: bind("long pwritev2(int fd, ptr vectors, int count, long offset, int flags)"),
   read: bind("long read(int fd, ptr data, size_t size)"),
   readlinkat: bind("long readlinkat(int fd, str name, ptr target, size_t size)"),

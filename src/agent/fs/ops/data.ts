@@ -5,7 +5,7 @@ import { check, orErrno } from "../linux/errors.js";
 import { libc, pageSize } from "../linux/libc.js";
 import { Memory } from "../linux/memory.js";
 import { handleField } from "../state/handles.js";
-import { activity, standingWorkers } from "../state/seats.js";
+import { activity } from "../state/seats.js";
 import { nodeAt, noReply, ticketOf, type Call, type Operation } from "./operation.js";
 
 const WRITE_CACHE = 1;
@@ -87,10 +87,10 @@ function sync(call: Call): number {
   const { request, seats, seat } = call;
   const dataOnly = (request.u32(8) & 1) !== 0;
   seats.set(seat, activity.syncing);
-  if (seats.count(activity.syncing) < standingWorkers) {
+  if (seats.count(activity.syncing) < seats.present()) {
     return orErrno(dataOnly ? libc.fdatasync(request.handle) : libc.fsync(request.handle));
   }
-  // The last standing worker must not wait for the disk.
+  // The last worker must not wait for the disk.
   call.post({ kind: "sync", ...ticketOf(call), handle: request.handle, dataOnly });
   return noReply;
 }

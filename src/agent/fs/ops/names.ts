@@ -1,9 +1,8 @@
 import { errno } from "../../../api/errno.js";
 import { expireAttributes } from "../fuse/reply.js";
-import { AT_FDCWD, AT_REMOVEDIR, AT_SYMLINK_FOLLOW, NAME_MAX } from "../linux/constants.js";
-import { O_CLOEXEC, O_NOFOLLOW, O_PATH } from "../linux/constants.js";
+import { AT_FDCWD, AT_REMOVEDIR, AT_SYMLINK_FOLLOW, NAME_MAX, S_IFDIR, S_IFMT } from "../linux/constants.js";
 import { check, fail, orErrno } from "../linux/errors.js";
-import { pathOfFd, statFd, statName, status, statx } from "../linux/files.js";
+import { openName, pathOfFd, statFd, statName, status, statx } from "../linux/files.js";
 import { libc } from "../linux/libc.js";
 import { none } from "../state/node-records.js";
 import { endLeases, leaseAttributes, leaseName } from "./caching.js";
@@ -13,6 +12,9 @@ import { nodeAt, pathAt, type Call, type Operation } from "./operation.js";
 // out of the volume.
 
 export const entrySize = 128;
+
+/** The main thread is told each time the number of nodes reaches a multiple of this. */
+const crowd = 8192;
 
 /** Tells the kernel of the inode behind the O_PATH descriptor `fd`, which it takes over. Returns the node. */
 export function putEntry(call: Call, fd: number, name: Uint8Array, renames = call.nodes.renames): number {
@@ -32,13 +34,10 @@ export function putEntry(call: Call, fd: number, name: Uint8Array, renames = cal
   return node;
 }
 
-/** The main thread is told each time the number of nodes reaches a multiple of this. */
-const crowd = 8192;
-
 /** Answers with the entry whose name is at `offset`. A missing one is too common to be worth an exception. */
 function enter(call: Call, directory: number, offset: number): number {
   const { renames } = call.nodes;
-  const fd = orErrno(libc.openat(directory, call.request.address(offset), O_PATH | O_NOFOLLOW | O_CLOEXEC, 0));
+  const fd = openName(directory, call.request.address(offset));
   if (fd < 0) return fd;
   putEntry(call, fd, call.request.name(offset), renames);
   return entrySize;
@@ -136,8 +135,7 @@ function follow(call: Call, parent: number, directory: number, offset: number): 
   const node = nodes.move(volume.index, parent, name);
   if (node === none || !call.faults.inForce()) return;
   // It may have moved under a fault's glob with its attributes cached.
-  const isDirectory = (status.u32(statx.mode) & 0o170000) === 0o040000;
-  if (isDirectory) endLeases(nodes, [volume]);
+  if ((status.u32(statx.mode) & S_IFMT) === S_IFDIR) endLeases(nodes, [volume]);
   else expireAttributes(volume.device, node);
 }
 

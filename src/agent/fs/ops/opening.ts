@@ -120,5 +120,5 @@ function close(call: Call): number {
 }
 
 // The kernel ignores the result of a release, and never sends it again.
-export const release: Operation = { methods: ["release"], serve: close, refuse: close };
-export const releasedir: Operation = { methods: ["releasedir"], serve: close, refuse: close };
+export const release: Operation = { methods: ["release"], anonymous: true, serve: close, refuse: close };
+export const releasedir: Operation = { methods: ["releasedir"], anonymous: true, serve: close, refuse: close };

@@ -34,6 +34,8 @@ export interface Operation {
   methods?: readonly IoMethod[] | ((call: Call) => readonly IoMethod[]);
   /** The paths below the volume that a fault's glob is tried on. By default, the node's. */
   paths?(call: Call): string[];
+  /** The kernel sends it in its own name, so taking on that identity would only cost calls. */
+  anonymous?: boolean;
   /** Runs in place of `serve` when a fault fails the request. By default the errno is all that happens. */
   refuse?(call: Call, errno: number): number;
 }

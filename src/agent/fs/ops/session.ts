@@ -51,6 +51,7 @@ export const init: Operation = {
 };
 
 export const interrupt: Operation = {
+  anonymous: true,
   serve(call) {
     call.post({ kind: "interrupt", device: call.volume.device, unique: BigInt(call.request.i64(0)) });
     return noReply;
@@ -58,6 +59,7 @@ export const interrupt: Operation = {
 };
 
 export const forget: Operation = {
+  anonymous: true,
   serve({ nodes, node, request }) {
     nodes.forget(node, request.u32(0));
     return noReply;
@@ -65,6 +67,7 @@ export const forget: Operation = {
 };
 
 export const batchForget: Operation = {
+  anonymous: true,
   serve(call) {
     const end = 8 + 16 * call.request.u32(0);
     for (let at = 8; at < end; at += 16) call.nodes.forget(nodeAt(call, at), call.request.u32(at + 8));

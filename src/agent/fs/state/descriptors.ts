@@ -1,6 +1,6 @@
 import { errno } from "../../../api/errno.js";
 import { NAME_MAX } from "../linux/constants.js";
-import { fail, negatedErrno } from "../linux/errors.js";
+import { fail } from "../linux/errors.js";
 import { descriptorLimit, openName, statFd } from "../linux/files.js";
 import { libc } from "../linux/libc.js";
 import { Memory } from "../linux/memory.js";
@@ -38,19 +38,14 @@ export class Descriptors {
 
   private reopen(node: number): number {
     const { parent, name } = this.nodes.placeOf(node);
-    try {
-      const directory = this.of(parent);
-      this.name.bytes.set(name);
-      this.name.bytes[name.length] = 0;
-      const fd = openName(directory, this.name.address);
-      if (statFd(fd) === 0 && this.nodes.index.matches(node)) return this.pin(node, fd);
-      libc.close(fd);
-    } catch (error) {
-      if (negatedErrno(error) !== -errno.ENOENT) throw error;
-    } finally {
-      this.nodes.unpin(parent);
-    }
-    // The name has moved on. This makes the kernel look the caller's path up afresh and try again.
-    return fail(errno.ESTALE);
+    this.pinned.push(parent);
+    const directory = this.of(parent);
+    this.name.bytes.set(name);
+    this.name.bytes[name.length] = 0;
+    const fd = openName(directory, this.name.address);
+    if (fd >= 0 && statFd(fd) === 0 && this.nodes.index.matches(node)) return this.pin(node, fd);
+    if (fd >= 0) libc.close(fd);
+    // If the name has moved on, ESTALE makes the kernel look the caller's path up afresh and try again.
+    return fail(fd >= 0 || fd === -errno.ENOENT ? errno.ESTALE : -fd);
   }
 }

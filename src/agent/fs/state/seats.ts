@@ -1,7 +1,12 @@
-/** Workers that are always there: two may wait for the disk while the third keeps answering. */
-export const standingWorkers = 3;
+// A worker costs about 12 MB.
 
-/** Each costs about 10 MB. More than the standing ones run only while those are all stuck in the backing store. */
+/** Those that are always there: one may wait for the disk while the other keeps answering. */
+export const standingWorkers = 2;
+
+/** As many run while all have work. */
+export const busyWorkers = 3;
+
+/** As many run while all are stuck in the backing store. */
 export const maxWorkers = 12;
 
 export const activity = { absent: 0, idle: 1, serving: 2, syncing: 3 } as const;
@@ -50,6 +55,11 @@ export class Seats {
 
   isBusy(seat: number): boolean {
     return Atomics.load(this.words, seat * seatWords + word.activity) >= activity.serving;
+  }
+
+  /** The workers that have started and not left. */
+  present(): number {
+    return maxWorkers - this.count(activity.absent);
   }
 
   count(doing: Activity): number {
