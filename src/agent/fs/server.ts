@@ -120,7 +120,7 @@ export class Server {
         this.interrupts.deliver(message);
         break;
       case "lock":
-        this.locks.serve(message);
+        void this.locks.serve(message);
         break;
       case "flush":
         this.locks.flush(message.node, message.owner);
@@ -134,10 +134,10 @@ export class Server {
         (message.dataOnly ? fdatasync : fsync)(message.handle, (error) => this.answer(message, error?.errno ?? 0));
         break;
       case "saturated":
-        this.pool.relieve();
+        void this.pool.relieve();
         break;
       case "crowded":
-        this.pruner.pruneIfCrowded();
+        void this.pruner.pruneIfCrowded();
         break;
       case "ready":
         this.events.emit(`ready ${message.device}`);

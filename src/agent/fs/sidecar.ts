@@ -9,7 +9,7 @@ import { removePidFile, writePidFile } from "./pid-file.js";
 import { Server } from "./server.js";
 import { applicationExit, lingerMs, seal, unseal } from "./shutdown.js";
 
-export interface SidecarOptions {
+interface SidecarOptions {
   address: string;
   pidFile?: string;
   volumes: Volume[];

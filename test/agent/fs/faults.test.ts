@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describeMounted, layout, mounted, mountedForSuite, until } from "./mounting.js";
+import { until } from "../../support/until.js";
+import { describeMounted, layout, mounted, mountedForSuite } from "./mounting.js";
 
 /** A mount, and an application that has `file` open and cached. */
 async function withOpenFile(mount) {

@@ -4,8 +4,9 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "no
 import { createServer, type AddressInfo } from "node:net";
 import { join } from "node:path";
 import { root } from "../../support/cli.js";
+import { until } from "../../support/until.js";
 import { application, chaosfsProgram, describeMounted, flagsOf, layout, mounted, mountsAt } from "./mounting.js";
-import { unmountAfterTest, until, type Layout } from "./mounting.js";
+import { unmountAfterTest, type Layout } from "./mounting.js";
 
 const write = ({ fs, attempt }, path) => attempt(() => fs.writeFileSync(path, "text"));
 

@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { application, describeMounted, mountedForSuite, until } from "./mounting.js";
+import { until } from "../../support/until.js";
+import { application, describeMounted, mountedForSuite } from "./mounting.js";
 
 /** Two processes on the mount and one beneath it, each with the same file open. */
 async function contenders(mount) {

@@ -2,11 +2,11 @@ import { execFile, fork, spawn, spawnSync, type ChildProcess } from "node:child_
 import { once } from "node:events";
 import { chmodSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { connect } from "../../../src/client/connect.js";
 import { root, scratch } from "../../support/cli.js";
 import { describeIf } from "../../support/needs.js";
+import { until } from "../../support/until.js";
 
 export const chaosfsProgram = join(root, "dist/cli/chaosfs.js");
 
@@ -37,12 +37,6 @@ export function unmountAfterTest(path: string) {
   undo.push(() => {
     for (let left = mountsAt(path); left > 0; left--) spawnSync("umount", ["--lazy", "--no-canonicalize", path]);
   });
-}
-
-export async function until(condition: () => unknown) {
-  for (const deadline = Date.now() + 30_000; !(await condition()); await sleep(10)) {
-    if (Date.now() > deadline) throw new Error(`gave up waiting for ${condition}`);
-  }
 }
 
 /** The directories of the reference layout. */
