@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { until } from "../../support/until.js";
+import { untilTrue } from "../../support/until.js";
 import { describeMounted, layout, mounted, mountedForSuite } from "./mounting.js";
 
 /** A mount, and an application that has `file` open and cached. */
@@ -17,7 +17,7 @@ async function withOpenFile(mount) {
 const write = ({ fs, kept, attempt }) => attempt(() => fs.writeSync(kept.fd, "y", 0));
 const read = ({ fs, kept, attempt }) => attempt(() => fs.readSync(kept.fd, Buffer.alloc(1), 0, 1, 0));
 const writeTo = ({ fs, attempt }, ...names) => names.map((name) => attempt(() => fs.writeFileSync(name, "text")));
-const hitsReach = (fault, hits) => until(async () => (await fault.status()).hits >= hits);
+const hitsReach = (fault, hits) => untilTrue(async () => (await fault.status()).hits >= hits);
 
 /** For each method, a call that uses it once, and works again afterwards. */
 const calls = {
@@ -137,7 +137,7 @@ describeMounted("an errno fault", () => {
   it("leaves old and new descriptors working when it expires", async () => {
     const { app, agent } = await withOpenFile(mount());
     const applied = await agent.apply({ io: { errno: "EIO" }, duration: "100ms" });
-    await until(async () => (await applied.status()).state === "expired");
+    await untilTrue(async () => (await applied.status()).state === "expired");
     expect([await app(write), await app(read), await app(writeTo, "new")]).toEqual([1, 1, ["ok"]]);
   });
 

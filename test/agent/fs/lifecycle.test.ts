@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "no
 import { createServer, type AddressInfo } from "node:net";
 import { join } from "node:path";
 import { root } from "../../support/cli.js";
-import { until } from "../../support/until.js";
+import { untilTrue } from "../../support/until.js";
 import { application, chaosfsProgram, describeMounted, flagsOf, layout, mounted, mountsAt } from "./mounting.js";
 import { unmountAfterTest, type Layout } from "./mounting.js";
 
@@ -120,7 +120,7 @@ describeMounted("stopping", () => {
     const app = await mount.application();
     const fault = await mount.fault({ delay: "1h", errno: "EIO", methods: ["write"] });
     const held = app(write, "held");
-    await until(async () => (await fault.status()).hits > 0);
+    await untilTrue(async () => (await fault.status()).hits > 0);
     mount.child.kill("SIGTERM");
     expect([await held, await app(write, "last")]).toEqual(["ok", "ok"]);
     expect(readdirSync(mount.original)).toEqual(["held", "last"]);
@@ -153,12 +153,12 @@ describeMounted("a crash of every worker", () => {
     const mkdir = () => other(({ fs, attempt }) => attempt(() => fs.mkdirSync("folder")));
     await mkdir();
     const held = app(({ fs, kept }) => fs.writeSync(kept.fd, "kept"));
-    await until(async () => (await delaying.status()).hits > 0);
+    await untilTrue(async () => (await delaying.status()).hits > 0);
 
     mount.child.kill("SIGUSR2");
-    await until(() => mount.log().includes("told to die"));
+    await untilTrue(() => mount.log().includes("told to die"));
     // A worker that waits in the kernel dies when it is next woken.
-    await until(async () => {
+    await untilTrue(async () => {
       await other(({ fs, attempt }) => attempt(() => fs.statfsSync(".")));
       return mount.log().match(/worker died/g)?.length === Number(/(\d+) workers told/.exec(mount.log())[1]);
     });

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { until } from "../../support/until.js";
+import { untilTrue } from "../../support/until.js";
 import { application, describeMounted, mountedForSuite } from "./mounting.js";
 
 /** Two processes on the mount and one beneath it, each with the same file open. */
@@ -10,7 +10,7 @@ async function contenders(mount) {
   for (const app of [a, b, beneath]) await app(({ fs, kept }) => (kept.fd = fs.openSync("file", "r+")));
   // A fault that hits nothing still counts, which shows when a call has begun to wait.
   const waits = await mount.fault({ errno: "EIO", methods: ["setlkw"], percent: 0 });
-  return { a, b, beneath, someoneWaits: () => until(async () => (await waits.status()).matched > 0) };
+  return { a, b, beneath, someoneWaits: () => untilTrue(async () => (await waits.status()).matched > 0) };
 }
 
 const test = ({ lock, kept }, ...range) => lock(kept.fd, 5, ...range);
@@ -60,7 +60,7 @@ describeMounted("locks", () => {
     void b(wait, "write");
     await someoneWaits();
     b.child.kill("SIGKILL");
-    await until(() => b.child.signalCode);
+    await untilTrue(() => b.child.signalCode);
     expect(await a(take, "none")).toBe(0);
   });
 

@@ -6,7 +6,7 @@ import { promisify } from "node:util";
 import { connect } from "../../../src/client/connect.js";
 import { root, scratch } from "../../support/cli.js";
 import { describeIf } from "../../support/needs.js";
-import { until } from "../../support/until.js";
+import { untilTrue } from "../../support/until.js";
 
 export const chaosfsProgram = join(root, "dist/cli/chaosfs.js");
 
@@ -67,7 +67,7 @@ export async function mounted({ at = layout(), flags = [], env = {}, through = [
   unmountAfterTest(at.mountpoint);
   undo.push(() => child.kill("SIGKILL") && exited);
 
-  await until(() => /serving \S+ on/.test(log) || closed);
+  await untilTrue(() => /serving \S+ on/.test(log) || closed);
   if (closed) throw new Error(`chaosfs did not start: ${log}`);
   const agent = await connect({ address: /listens on (\S+)/.exec(log)[1] });
   undo.push(() => agent.close());
