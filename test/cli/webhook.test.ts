@@ -94,6 +94,18 @@ it("serves a cluster from a kubeconfig, and sends the Events that are waiting be
   await api.close();
 });
 
+it.each([
+  { reader: "has stalled", how: "pause" },
+  { reader: "is gone", how: "destroy" },
+])("serves and exits though the reader of its log $reader", async ({ how }) => {
+  const webhook = await runWebhook([...files, "--shutdown-delay", "0"]);
+  webhook.child.stderr[how]();
+  const wordy = pod("logger", { name: "a".repeat(500_000) });
+  for (let sent = 0; sent < 6; sent++) expect((await webhook.admit(wordy)).patch).toBeDefined();
+  webhook.child.kill("SIGTERM");
+  expect(await once(webhook.child, "exit")).toEqual([0, null]);
+});
+
 describe("on SIGTERM", () => {
   it("fails no request under load, turns unready, and closes each connection with an answer", async () => {
     const webhook = await runWebhook([...files, "--shutdown-delay", "4s"]);
