@@ -1,39 +1,50 @@
 // Pods injected a second over TLS, with the server on one core, beside a handler that only parses and answers.
 import { fileURLToPath } from "node:url";
-import { catalog, review } from "../support/inputs.js";
+import { catalog, review, serial } from "../support/inputs.js";
 import { cpuSecondsOf, inTurns, median } from "../support/measure.js";
 import { call, checkInjected, onFirstCore, startServer, startWebhook } from "../support/servers.js";
 import { needWrk, sendPods } from "../support/wrk.js";
 
 const bareServer = fileURLToPath(new URL("../support/bare-server.js", import.meta.url));
 
+/** The pods of one workload get equal patches. With a grace period of its own, each gets one that is new. */
+const unlike = review().replace(/(?<="terminationGracePeriodSeconds":)\d+/, `1${serial}`);
+
 export default async function* (scope) {
   needWrk();
-  const webhooks = [
-    await startWebhook(scope, catalog(), onFirstCore),
-    await startWebhook(scope, catalog({ templates: 1000 }), onFirstCore),
+  const small = await startWebhook(scope, catalog(), onFirstCore);
+  const large = await startWebhook(scope, catalog({ templates: 1000 }), onFirstCore);
+  const bare = await startServer(scope, [...onFirstCore, process.execPath, bareServer, scope.folder]);
+  const cases = [
+    [small, review()],
+    [large, review()],
+    [small, unlike],
+    [bare, review()],
   ];
-  const servers = [...webhooks, await startServer(scope, [...onFirstCore, process.execPath, bareServer, scope.folder])];
-  const loads = servers.map((server) => () => load(scope, server));
+  const loads = cases.map(
+    ([server, body]) =>
+      () =>
+        load(scope, server, body),
+  );
   // By count and not by time: the compiler optimises what has run often, and its work shares the one core.
   for (const run of loads) for (let sent = 0; sent < 20_000;) sent += (await run()).requests;
-  const runs = await inTurns(5, loads);
-  for (const [index, { url }] of webhooks.entries()) {
-    const requests = runs[index].reduce((sum, run) => sum + run.requests, 0);
-    checkInjected(await call(scope, `${url}/metrics`), requests);
-  }
+  const [one, thousand, varied, baseline] = await inTurns(5, loads);
+  for (const { url, requests } of [small, large]) checkInjected(await call(scope, `${url}/metrics`), requests);
 
-  const medians = (figure) => runs.map((results) => median(results.map((result) => result[figure])));
-  const [[one, thousand, bareRate], [cpu, , bareCpu], [p99, , bareP99]] = ["rate", "cpuUs", "p99Ms"].map(medians);
-  const bare = (value) => ({ name: "bare handler", value });
-  yield { name: "rate", unit: "/s", value: one, baseline: bare(bareRate), atLeast: 0.6 };
-  yield { name: "rate with 1,000 templates", unit: "/s", value: thousand, baseline: bare(bareRate), atLeast: 0.6 };
-  yield { name: "CPU time a request", unit: "us", value: cpu, baseline: bare(bareCpu) };
-  yield { name: "99th percentile, 32 connections", unit: "ms", value: p99, baseline: bare(bareP99) };
+  const figure = (runs, key) => {
+    const [value, bareValue] = [runs, baseline].map((results) => median(results.map((result) => result[key])));
+    return { value, baseline: { name: "bare handler", value: bareValue } };
+  };
+  yield { name: "rate", unit: "/s", ...figure(one, "rate"), atLeast: 0.6 };
+  yield { name: "rate with 1,000 templates", unit: "/s", ...figure(thousand, "rate"), atLeast: 0.6 };
+  yield { name: "rate with no two patches alike", unit: "/s", ...figure(varied, "rate") };
+  yield { name: "CPU time a request", unit: "us", ...figure(one, "cpuUs") };
+  yield { name: "99th percentile, 32 connections", unit: "ms", ...figure(one, "p99Ms") };
 }
 
-async function load(scope, { url, pid }) {
-  const before = cpuSecondsOf(pid);
-  const { requests, seconds, p99Ms } = await sendPods(scope, { url, review: review(), seconds: 2 });
-  return { requests, p99Ms, rate: requests / seconds, cpuUs: ((cpuSecondsOf(pid) - before) * 1e6) / requests };
+async function load(scope, server, body) {
+  const before = cpuSecondsOf(server.pid);
+  const { requests, seconds, p99Ms } = await sendPods(scope, { url: server.url, review: body, seconds: 2 });
+  server.requests = (server.requests ?? 0) + requests;
+  return { requests, p99Ms, rate: requests / seconds, cpuUs: ((cpuSecondsOf(server.pid) - before) * 1e6) / requests };
 }
