@@ -13,6 +13,7 @@ import { activity, busyWorkers, maxWorkers, Seats, standingWorkers } from "./sta
 
 /** All workers on the same requests for this long are taken to be stuck. A busy machine seldom stalls them as long. */
 const stuckMs = 50;
+const looks = 10;
 
 /** Keeps a worker that crashes at once from taking a whole core. */
 const restartPauseMs = 100;
@@ -69,14 +70,26 @@ export class Pool {
   /** Follows up a worker's alarm that none was idle. */
   async relieve(): Promise<void> {
     do {
-      const before = this.turns();
-      await sleep(stuckMs);
-      const vacant = Array.from({ length: maxWorkers }, (_, seat) => seat).find((seat) => !this.workers.has(seat));
-      const { size } = this.workers;
-      const needed = size < busyWorkers ? this.turns().length === size : this.unfinished(before) === size;
-      if (needed && vacant !== undefined) this.seat(vacant);
+      if (await this.needsAnother()) this.seat(this.firstVacancy());
       this.seats.clearAlarm();
     } while (!this.stopping && this.seats.raiseAlarm());
+  }
+
+  /** Watches for a while. One glance at a busy pool is not worth the memory of a worker. */
+  private async needsAnother(): Promise<boolean> {
+    const before = this.turns();
+    for (let look = 0; look < looks; look++) {
+      await sleep(stuckMs / looks);
+      if (this.turns().length < this.workers.size) return false;
+    }
+    const { size } = this.workers;
+    return size < busyWorkers || (size < maxWorkers && this.unfinished(before) === size);
+  }
+
+  private firstVacancy(): number {
+    let seat = 0;
+    while (this.workers.has(seat)) seat++;
+    return seat;
   }
 
   /** The turns of the seats that are busy. */
