@@ -26,8 +26,7 @@ export default async function* (scope) {
       () =>
         load(scope, server, body),
   );
-  // By count and not by time: the compiler optimises what has run often, and its work shares the one core.
-  for (const run of loads) for (let sent = 0; sent < 20_000;) sent += (await run()).requests;
+  for (const run of loads) await warmUp(run);
   const [one, thousand, varied, baseline] = await inTurns(5, loads);
   for (const { url, requests } of [small, large]) checkInjected(await call(scope, `${url}/metrics`), requests);
 
@@ -40,6 +39,11 @@ export default async function* (scope) {
   yield { name: "rate with no two patches alike", unit: "/s", ...figure(varied, "rate") };
   yield { name: "CPU time a request", unit: "us", ...figure(one, "cpuUs") };
   yield { name: "99th percentile, 32 connections", unit: "ms", ...figure(one, "p99Ms") };
+}
+
+/** By count, since the compiler optimises what has run often; but a busy machine is not waited for. */
+async function warmUp(run) {
+  for (let sent = 0, round = 0; sent < 20_000 && round < 5; round++) sent += (await run()).requests;
 }
 
 async function load(scope, server, body) {

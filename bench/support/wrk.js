@@ -24,7 +24,8 @@ export async function sendPods(scope, { url, review, seconds }) {
   const args = ["--cpu-list", availableParallelism() - 1, ...wrk].map(String);
   const { stdout } = await promisify(execFile)("taskset", args);
   const result = JSON.parse(stdout.trim().split("\n").at(-1));
-  if (result.failed > 0 || result.requests === 0) throw new Error(`requests failed:\n${stdout}`);
+  if (result.failed > 0) throw new Error(`requests failed:\n${stdout}`);
+  if (result.requests === 0) throw new Error(`no request was answered in ${seconds} s; is the machine overloaded?`);
   sent += result.requests;
   return result;
 }
