@@ -1,7 +1,9 @@
-import type { JsonObject } from "../api/json.js";
+import { own, type Json, type JsonObject } from "../api/json.js";
 import type { Pod } from "../api/kubernetes.js";
 import { annotation } from "../api/names.js";
 import type { Template } from "../template/index.js";
+
+const { argumentPrefix } = annotation;
 
 /** What a template sees besides its arguments. No pod can supply these. */
 export const builtIns = ["Pod", "Namespace", "Image"];
@@ -15,9 +17,35 @@ export function argumentsOf({ reads }: Template): Template["reads"] {
   return [...byName.values()];
 }
 
-/** The arguments in a pod's annotations. */
-export function suppliedBy(pod: Pod): JsonObject {
-  const { argumentPrefix } = annotation;
-  const supplied = Object.entries(pod.metadata?.annotations ?? {}).filter(([key]) => key.startsWith(argumentPrefix));
-  return Object.fromEntries(supplied.map(([key, value]) => [key.slice(argumentPrefix.length), value]));
+/** The names of the arguments in a pod's annotations. */
+export function suppliedBy(pod: Pod): string[] {
+  const keys = Object.keys(pod.metadata?.annotations ?? {});
+  return keys.filter((key) => key.startsWith(argumentPrefix)).map((key) => key.slice(argumentPrefix.length));
+}
+
+/** Where the things that a template sees come from. */
+export interface Inputs {
+  /** A config's arguments, which outrank the rest. */
+  configured?: JsonObject;
+  pod: Pod;
+  namespace: string;
+  image: string;
+}
+
+export function inputOf({ configured, pod, namespace, image }: Inputs, name: string): Json | undefined {
+  const value = own(configured, name);
+  if (value !== undefined) return value;
+  if (name === "Pod") return placedIn(namespace, pod) as JsonObject;
+  if (name === "Namespace") return namespace;
+  return name === "Image" ? image : own(pod.metadata?.annotations, argumentPrefix + name);
+}
+
+export function dataOf(inputs: Inputs): JsonObject {
+  const names = [...builtIns, ...suppliedBy(inputs.pod), ...Object.keys(inputs.configured ?? {})];
+  return Object.fromEntries(names.map((name) => [name, inputOf(inputs, name)]));
+}
+
+/** A review need not repeat the namespace in its pod. */
+export function placedIn(namespace: string, pod: Pod): Pod {
+  return { ...pod, metadata: { ...pod.metadata, namespace } };
 }

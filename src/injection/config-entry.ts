@@ -12,6 +12,7 @@ import { conform, describeProblem, lineAt, type Problem } from "./render/conform
 
 /** A template with its arguments, under a name that the pods of one namespace can ask for. */
 export interface InjectionConfig {
+  name: string;
   template: string;
   arguments: JsonObject;
   argumentsHash: string;
@@ -94,6 +95,7 @@ function readConfig(text: string, key: string, holder: string, origin?: Origin):
     if (!read || problems.length > 0) return entry;
     const argumentsHash = digest(stringify(Object.entries(supplied).sort(([a], [b]) => (a < b ? -1 : 1))));
     const config = {
+      name: entry.name,
       template: read.template.trim(),
       selector: read.selector,
       arguments: supplied,

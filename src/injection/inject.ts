@@ -71,15 +71,15 @@ function carryOut(planned: Plan, pod: Pod, namespace: Namespace, catalog: Catalo
   if (steps.length + kept.length === 0) {
     return skip("NotSelected", unselected.join("; "), "change the selector, or the pod to match it");
   }
-  const merge = new Merge(pod);
+  const merge = new Merge(pod, steps.length);
   for (const { template, config, containers } of kept) {
     for (const name of containers) merge.injected.set(name, subjectOf(template, config));
   }
-  const parts = steps.map((step) => ({
-    step,
-    subject: subjectOf(step.template.name, step.config?.name),
-    ...catalog.renderer.render(step.template, step.data),
-  }));
+  const parts = steps.map((step) => {
+    const { sidecar, warnings } = catalog.renderer.render(step.template, step.inputs);
+    merge.warnings.push(...warnings);
+    return { step, sidecar, subject: subjectOf(step.template.name, step.config?.name) };
+  });
   // Every injected container is known before anything is merged, so that none is taken for the application's.
   const pending = parts.filter(({ step, subject, sidecar }) => {
     const fromPod = readsPod(step.template);
@@ -97,12 +97,7 @@ function carryOut(planned: Plan, pod: Pod, namespace: Namespace, catalog: Catalo
   );
   markInjected(merge, records, agentsIn(merge));
   if (merge.patch.length === 0) return skip("AlreadyInjected", "the pod has every sidecar that it asks for");
-  const warnings = [
-    ...parts.flatMap((part) => part.warnings),
-    ...merge.warnings,
-    ...unselected,
-    ...idleArguments(pod, planned),
-  ];
+  const warnings = [...merge.warnings, ...unselected, ...idleArguments(pod, planned)];
   return { action: "inject", patch: merge.patch, warnings, records };
 }
 
@@ -111,12 +106,9 @@ function subjectOf(template: string, config: string | undefined): string {
 }
 
 function recordOf({ template, config }: Step, sidecar: Sidecar): InjectionRecord {
-  return {
-    template: template.name,
-    hash: template.hash,
-    ...(config && { config: config.name, argumentsHash: config.argumentsHash }),
-    containers: containersOf(sidecar).map(({ name }) => name),
-  };
+  const { name, hash } = template;
+  const containers = containersOf(sidecar).map((container) => container.name);
+  return { template: name, hash, config: config?.name, argumentsHash: config?.argumentsHash, containers };
 }
 
 function checkPodSecurity(subject: string, sidecar: Sidecar, pod: Pod, namespace: Namespace): void {

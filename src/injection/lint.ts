@@ -1,4 +1,4 @@
-import { own, type JsonObject } from "../api/json.js";
+import { own } from "../api/json.js";
 import type { ConfigMap } from "../api/kubernetes.js";
 import { formatLabels, hasLabels } from "../api/labels.js";
 import { nearest } from "../api/nearest.js";
@@ -101,9 +101,9 @@ function lintRendering(
   catalog: Catalog,
 ): Remark[] {
   if (readsPod(template)) return [];
-  const data: JsonObject = { Namespace: namespace || "default", Image: defaultImage, ...config.arguments };
+  const inputs = { configured: config.arguments, pod: {}, namespace: namespace || "default", image: defaultImage };
   try {
-    catalog.renderer.render(template, data);
+    catalog.renderer.render(template, inputs);
     return [];
   } catch (error) {
     if (!(error instanceof Unmet)) throw error;

@@ -1,23 +1,21 @@
-import type { JsonObject } from "../api/json.js";
 import type { Namespace, Pod } from "../api/kubernetes.js";
 import { annotation } from "../api/names.js";
 import { nearest } from "../api/nearest.js";
 import { failedField } from "../api/pod-selector.js";
 import { injectionsOf, type InjectionRecord } from "../api/records.js";
-import { argumentsOf, builtIns, suppliedBy } from "./arguments.js";
+import { argumentsOf, builtIns, placedIn, suppliedBy, type Inputs } from "./arguments.js";
 import type { Catalog } from "./catalog.js";
+import type { InjectionConfig } from "./config-entry.js";
 import { holdsContainersOf, requestedName } from "./markers.js";
 import type { Request } from "./request.js";
-import { configFor, templateFor, type NamedConfig } from "./resolve.js";
+import { configFor, templateFor } from "./resolve.js";
 import type { UsableTemplate } from "./template-entry.js";
 
 /** One requested name that is still to be met. */
 export interface Step {
-  name: string;
   template: UsableTemplate;
-  config?: NamedConfig;
-  /** What the template sees. */
-  data: JsonObject;
+  config?: InjectionConfig;
+  inputs: Inputs;
   /** The containers that the pod's marker credits to this name. */
   recorded: string[];
 }
@@ -35,31 +33,30 @@ export interface Plan {
 /** Looks up each requested name. Throws Unmet. */
 export function plan(request: Request, pod: Pod, namespace: Namespace, catalog: Catalog, image: string): Plan {
   const namespaceName = namespace.metadata?.name ?? "";
-  // A request need not repeat the namespace in its pod.
-  const placed: Pod = { ...pod, metadata: { ...pod.metadata, namespace: namespaceName } };
   const earlier = injectionsOf(pod);
   const kept = earlier.filter((record) =>
     record.containers.length > 0 ? holdsContainersOf(pod, record) : !request.names.includes(requestedName(record)),
   );
   const result: Plan = { names: request.names, steps: [], kept, unselected: [] };
-  const given = { ...suppliedBy(pod), Pod: placed as JsonObject, Namespace: namespaceName, Image: image };
   for (const name of request.names.filter((wanted) => !kept.some((record) => requestedName(record) === wanted))) {
     const config = configFor(name, namespaceName, catalog);
-    const failed = config?.selector && failedField(config.selector, placed, pod.spec?.nodeSelector);
+    const failed =
+      config?.selector && failedField(config.selector, placedIn(namespaceName, pod), pod.spec?.nodeSelector);
     if (failed) {
       result.unselected.push(`the pod does not match selector.${failed} of config ${name}`);
       continue;
     }
     const template = templateFor(name, config, namespaceName, catalog);
     const recorded = earlier.find((record) => requestedName(record) === name)?.containers ?? [];
-    result.steps.push({ name, template, config, data: { ...given, ...config?.arguments }, recorded });
+    const inputs = { configured: config?.arguments, pod, namespace: namespaceName, image };
+    result.steps.push({ template, config, inputs, recorded });
   }
   return result;
 }
 
 /** A warning for each argument of the pod's that has no effect. */
 export function idleArguments(pod: Pod, { steps, kept }: Plan): string[] {
-  const supplied = Object.keys(suppliedBy(pod));
+  const supplied = suppliedBy(pod);
   if (supplied.length === 0 || kept.length > 0 || steps.some(({ template }) => template.compiled.readsAll)) return [];
   const reads = steps.flatMap(({ template, config }) =>
     argumentsOf(template.compiled).map(({ name }) => ({ name, config })),

@@ -6,24 +6,20 @@ import { describeFinding, quoted, type Finding } from "./finding.js";
 import { isUsable, type UsableTemplate } from "./template-entry.js";
 import { Unmet } from "./unmet.js";
 
-export interface NamedConfig extends InjectionConfig {
-  name: string;
-}
-
 /** The injection config that a requested name stands for, if it stands for one. Throws Unmet. */
-export function configFor(name: string, namespace: string, catalog: Catalog): NamedConfig | undefined {
+export function configFor(name: string, namespace: string, catalog: Catalog): InjectionConfig | undefined {
   const entries = catalog.configsNamed(namespace, name);
   const [entry] = entries;
   if (!entry) return undefined;
   if (entries.length > 1) throw new Unmet("BrokenConfig", ambiguity(name, entries), "rename or delete all but one");
   if (!entry.config) throw new Unmet("BrokenConfig", first(entry.errors), `correct ConfigMap ${entry.holder}`);
-  return { ...entry.config, name: entry.name };
+  return entry.config;
 }
 
 /** The template that the config names, or with no config, the one of the requested name. Throws Unmet. */
 export function templateFor(
   name: string,
-  config: NamedConfig | undefined,
+  config: InjectionConfig | undefined,
   namespace: string,
   catalog: Catalog,
 ): UsableTemplate {
@@ -51,7 +47,7 @@ function unknownName(name: string, namespace: string, catalog: Catalog): Unmet {
   return new Unmet("UnknownName", `${quoted(name)} is neither ${configs} nor ${templates}`, remedy, name);
 }
 
-function unknownTemplate({ name, template }: NamedConfig, catalog: Catalog): Unmet {
+function unknownTemplate({ name, template }: InjectionConfig, catalog: Catalog): Unmet {
   const { templateNamespace, templateLabels } = catalog.rules;
   const place = `namespace ${templateNamespace} (${formatLabels(templateLabels)})`;
   const guess = nearest(template, catalog.templateNames());

@@ -82,3 +82,19 @@ export function handlersOf(container: Container): [string, NonNullable<Container
     ...hooks.map((hook) => [`lifecycle.${hook}`, container.lifecycle?.[hook]] as const),
   ].flatMap(([path, handler]) => (handler ? [[path, handler]] : []));
 }
+
+/** A mount's path without the slashes at its end. */
+export function tidyPath(path: string): string {
+  return path.endsWith("/") ? path.replace(/(?<!\/)\/+$/, "") : path;
+}
+
+export function samePath(a: string, b: string): boolean {
+  return tidyPath(a) === tidyPath(b);
+}
+
+/** The wanted items whose key no existing item has. */
+export function unset<T>(existing: T[] | undefined, wanted: T[] | undefined, keyOf: (item: T) => string): T[] {
+  if (!wanted || !existing?.length) return wanted ?? [];
+  const taken = new Set(existing.map(keyOf));
+  return wanted.filter((item) => !taken.has(keyOf(item)));
+}

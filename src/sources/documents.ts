@@ -32,10 +32,13 @@ export function filesIn(paths: string[]): string[] {
   return paths.flatMap((path) => {
     if (!attempt(path, () => statSync(path)).isDirectory()) return path;
     const entries = attempt(path, () => readdirSync(path, { withFileTypes: true }));
-    const wanted = entries.filter(
-      (entry) => !entry.name.startsWith(".") && (entry.isDirectory() || /\.(ya?ml|json)$/i.test(entry.name)),
-    );
-    return filesIn(wanted.map(({ name }) => join(path, name)).sort());
+    return entries
+      .filter(({ name }) => !name.startsWith("."))
+      .sort((a, b) => (a.name < b.name ? -1 : 1))
+      .flatMap((entry) => {
+        const inner = join(path, entry.name);
+        return entry.isDirectory() ? filesIn([inner]) : /\.(ya?ml|json)$/i.test(inner) ? inner : [];
+      });
   });
 }
 

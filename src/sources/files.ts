@@ -1,3 +1,4 @@
+import { InputError } from "../api/errors.js";
 import type { ConfigMap, KubeObject, Namespace } from "../api/kubernetes.js";
 import { namespaceLabel } from "../api/names.js";
 import { Catalog, type CatalogRules } from "../injection/catalog.js";
@@ -27,8 +28,9 @@ export function loadFiles(paths: string[], rules: CatalogRules): LoadedFiles {
         readYamlFile(file).documents.flatMap(({ objects }) => objects),
       );
     } catch (error) {
-      if (!(error instanceof YamlError)) throw error;
-      loaded.findings.push({ severity: "error", file, fileLine: error.line, message: error.message });
+      if (!(error instanceof YamlError || error instanceof InputError)) throw error;
+      const place = error instanceof YamlError && { file, fileLine: error.line };
+      loaded.findings.push({ severity: "error", ...place, message: error.message });
     }
   }
   return loaded;

@@ -1,3 +1,4 @@
+import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import jsonPatch from "fast-json-patch";
 import { readDocuments } from "../../src/yaml/read.js";
@@ -247,6 +248,12 @@ describe("pillion lint", () => {
         /^latin\/one.yaml:2: error: not valid UTF-8.*\nbroken\/typo.yaml:9: error: template typo, line 2: contianers/,
       ),
     });
+  });
+
+  it("goes on past a link to nothing", () => {
+    const linked = scratch({ "z.yaml": template("z", "contianers: []") });
+    symlinkSync("gone", join(linked, "a.yaml"));
+    expect(lint(linked).stdout).toMatch(/^error: cannot read .*a.yaml: no such file.*\n.*contianers/);
   });
 
   it("fails on a note only when asked to", () => {

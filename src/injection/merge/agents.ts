@@ -11,14 +11,18 @@ export function agentFlags({ command, args }: Container): string[] | undefined {
 
 /** The values of a flag, written with one dash or two, and with `=` or as the next word. */
 export function flagValues(flags: string[], name: string): string[] {
-  return flags.flatMap((word, index) => {
-    const [, flag, value] = /^--?([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
-    return flag === name ? (value ?? flags[index + 1] ?? []) : [];
+  const values: string[] = [];
+  flags.forEach((word, index) => {
+    const [, flag, value = flags[index + 1]] = (word.includes(name) && /^--?([^=]+)(?:=(.*))?$/s.exec(word)) || [];
+    if (flag === name && value !== undefined) values.push(value);
   });
+  return values;
 }
 
-export function agentPort(flags: string[]): number {
-  return Number(/:(\d+)$/.exec(flagValues(flags, "addr").at(-1) ?? "")?.[1] ?? defaults.agentPort);
+/** Undefined for a container that is no agent. */
+export function agentPort(container: Container): number | undefined {
+  const flags = agentFlags(container);
+  return flags && Number(/:(\d+)$/.exec(flagValues(flags, "addr").at(-1) ?? "")?.[1] ?? defaults.agentPort);
 }
 
 /** What an agent must know of its pod. */

@@ -1,9 +1,9 @@
 // What the API server would refuse, or what could not work, in a sidecar and a pod that are each valid alone.
 import type { Container, VolumeMount } from "../../api/kubernetes.js";
 import type { AgentRecord } from "../../api/records.js";
-import { containersOf, handlersOf, type Sidecar } from "../sidecar.js";
+import { containersOf, hooks, type Sidecar } from "../sidecar.js";
 import { Unmet } from "../unmet.js";
-import { agentFlags, agentPort } from "./agents.js";
+import { agentPort } from "./agents.js";
 import type { Merge } from "./merge.js";
 
 /** The API server's limit on all of an object's annotations, less room for our markers. */
@@ -12,14 +12,13 @@ const maxAnnotationBytes = 256 * 1024 - 2048;
 /** Runs once the whole request is merged, since one template may mount a volume that a later one adds. */
 export function checkFit(merge: Merge, sidecar: Sidecar): void {
   const { spec = {}, metadata = {} } = merge.pod;
-  const before = new Map(containersOf(merge.original.spec).map((container) => [container.name, container]));
+  const before = containersOf(merge.original.spec);
   const mentioned = [sidecar, ...containersOf(sidecar), ...Object.values(sidecar.containerPatches ?? {})];
-  const mounts = new Set(mentioned.flatMap(({ volumeMounts = [] }) => volumeMounts));
   for (const container of containersOf(spec)) {
     for (const mount of container.volumeMounts ?? []) {
-      if (mounts.has(mount)) checkMount(merge, container, mount);
+      if (mentioned.some(({ volumeMounts }) => volumeMounts?.includes(mount))) checkMount(merge, container, mount);
     }
-    if (container.ports !== before.get(container.name)?.ports) checkPorts(merge, container);
+    if (container.ports && !before.some(({ ports }) => ports === container.ports)) checkPorts(merge, container);
   }
   for (const container of containersOf(sidecar)) checkContainer(merge, container);
   if (
@@ -36,7 +35,7 @@ export function checkFit(merge: Merge, sidecar: Sidecar): void {
 
 function checkContainer(merge: Merge, container: Container): void {
   const { volumes, terminationGracePeriodSeconds: grace = 30 } = merge.pod.spec ?? {};
-  if (handlersOf(container).some(([, { sleep }]) => sleep && sleep.seconds > grace)) {
+  if (hooks.some((hook) => (container.lifecycle?.[hook]?.sleep?.seconds ?? 0) > grace)) {
     throw merge.conflict(`has a hook that sleeps past the pod's grace period of ${grace} s`, "shorten the sleep");
   }
   for (const { name } of container.volumeDevices ?? []) {
@@ -87,10 +86,11 @@ function checkPorts(merge: Merge, container: Container): void {
 /** The agents among the injected containers. They share the pod's network, so each needs a port of its own. */
 export function agentsIn(merge: Merge): AgentRecord[] {
   const containers = containersOf(merge.pod.spec);
-  const agents = containers.flatMap((container) => {
-    const flags = merge.injected.has(container.name) ? agentFlags(container) : undefined;
-    return flags ? { container: container.name, port: agentPort(flags) } : [];
-  });
+  const agents: AgentRecord[] = [];
+  for (const container of containers) {
+    const port = merge.injected.has(container.name) ? agentPort(container) : undefined;
+    if (port !== undefined) agents.push({ container: container.name, port });
+  }
   for (const { container, port } of agents) {
     const listens = ({ name, ports }: Container): boolean =>
       agents.some((agent) => agent.container === name && agent.port === port) ||

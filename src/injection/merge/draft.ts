@@ -14,7 +14,7 @@ export class Draft {
   private readonly copies = new Set<unknown>();
 
   constructor(original: Pod) {
-    this.pod = { ...original };
+    this.pod = copyOf(original);
   }
 
   /** Adds or replaces a value, and makes any map above it that is missing. */
@@ -50,13 +50,18 @@ export class Draft {
       let child = holder[key];
       if (child === undefined || child === null) return undefined;
       if (!this.copies.has(child)) {
-        child = Array.isArray(child) ? child.slice() : { ...child };
+        child = Array.isArray(child) ? child.slice() : copyOf(child);
         this.copies.add((holder[key] = child));
       }
       holder = child as Holder;
     }
     return holder;
   }
+}
+
+/** V8 adds a field to this several times faster than to a copy made by spreading. */
+export function copyOf<T extends object>(object: T): T {
+  return Object.assign({}, object);
 }
 
 function pointer(path: Path): string {

@@ -1,8 +1,7 @@
 import { own } from "../../api/json.js";
 import type { Container, VolumeMount } from "../../api/kubernetes.js";
 import { isShell } from "../rules/shell.js";
-import { runsOnce, type Sidecar } from "../sidecar.js";
-import { samePath } from "./container-fields.js";
+import { runsOnce, samePath, tidyPath, type Sidecar } from "../sidecar.js";
 import type { Merge, Placed } from "./merge.js";
 
 const defaultContainer = "kubectl.kubernetes.io/default-container";
@@ -64,7 +63,7 @@ function chained(first: string[], second: string[]): string[] {
 function programMount({ volumeMounts = [] }: Container, command: string[]): VolumeMount | undefined {
   const program = (isShell(command[0]) ? command.slice(1).find((word) => !word.startsWith("-")) : command[0]) ?? "";
   return volumeMounts
-    .filter(({ mountPath }) => program.startsWith(mountPath.replace(/\/*$/, "/")))
+    .filter(({ mountPath }) => program.startsWith(`${tidyPath(mountPath)}/`))
     .sort((a, b) => b.mountPath.length - a.mountPath.length)[0];
 }
 

@@ -1,10 +1,11 @@
 import { own } from "../../api/json.js";
 import type { Container, Pod } from "../../api/kubernetes.js";
-import type { Sidecar } from "../sidecar.js";
+import { samePath, unset, type Sidecar } from "../sidecar.js";
 import { Unmet } from "../unmet.js";
 import { agentFlags, agentVariables } from "./agents.js";
-import { patchContainer, samePath, warnOfLostOptions, withShared } from "./container-fields.js";
+import { patchContainer, warnOfLostOptions } from "./container-fields.js";
 import { addContainers } from "./containers.js";
+import { copyOf } from "./draft.js";
 import { addHooks } from "./hooks.js";
 import type { Merge, Placed } from "./merge.js";
 import { addPodFields } from "./pod-fields.js";
@@ -12,10 +13,7 @@ import { addPodFields } from "./pod-fields.js";
 /** Merges one sidecar, whose containers are reserved, into the pod. It adds only what the pod lacks. Throws Unmet. */
 export function mergeSidecar(merge: Merge, sidecar: Sidecar, controlCa?: string): void {
   if (Object.keys(sidecar).length === 0) merge.warn("adds nothing to this pod");
-  const complete = (container: Container): Container => {
-    const patched = withShared(container, { env: own(sidecar.containerPatches, container.name)?.env });
-    return withAgentVariables(merge, withShared(patched, sidecar), controlCa);
-  };
+  const complete = (container: Container): Container => withAgentVariables(merge, container, controlCa);
   const hasHooks = Object.keys(sidecar.postStart ?? {}).length > 0;
   addContainers(merge, "initContainers", sidecar.initContainers?.map(complete) ?? [], sidecar.initPlacement ?? "last");
   addContainers(merge, "containers", sidecar.containers?.map(complete) ?? [], hasHooks ? "first" : "last");
@@ -51,7 +49,8 @@ function withAgentVariables(merge: Merge, container: Container, controlCa?: stri
     const problem = `${merge.subject} adds an agent, whose control port would be open to the whole node`;
     throw new Unmet("HostNetwork", problem, "remove hostNetwork from the pod");
   }
-  return withShared(container, { env: agentVariables(merge.original, controlCa) });
+  const variables = unset(container.env, agentVariables(merge.original, controlCa), ({ name }) => name);
+  return Object.assign(copyOf(container), { env: container.env?.concat(variables) ?? variables });
 }
 
 function runsToCompletion({ spec, metadata }: Pod): boolean {

@@ -1,12 +1,14 @@
-import { own, stringify, type JsonObject } from "../../api/json.js";
+import { stringify, type JsonObject } from "../../api/json.js";
 import { annotation } from "../../api/names.js";
 import { TemplateError } from "../../template/index.js";
 import { YamlError } from "../../yaml/error.js";
 import type { Tree } from "../../yaml/tree.js";
+import { dataOf, inputOf, type Inputs } from "../arguments.js";
 import { describeFinding } from "../finding.js";
 import type { Sidecar } from "../sidecar.js";
 import { readsPod, type UsableTemplate } from "../template-entry.js";
 import { Unmet } from "../unmet.js";
+import { completed } from "./complete.js";
 import { describeProblem, lineAt, type Problem } from "./conform.js";
 import { evaluate } from "./evaluate.js";
 import { Memo } from "./memo.js";
@@ -30,9 +32,9 @@ export class Renderer {
   private readonly trees = new Memo<Tree | undefined>(1 << 20, () => 500);
 
   /** Throws Unmet. */
-  render(template: UsableTemplate, data: JsonObject): Rendered {
-    const attempt = (): Rendered | Unmet => this.attempt(template, data);
-    const result = readsPod(template) ? attempt() : this.results.get(keyOf(template, data), attempt);
+  render(template: UsableTemplate, inputs: Inputs): Rendered {
+    const attempt = (): Rendered | Unmet => this.attempt(template, dataOf(inputs));
+    const result = readsPod(template) ? attempt() : this.results.get(keyOf(template, inputs), attempt);
     if (result instanceof Unmet) throw result;
     return result;
   }
@@ -45,7 +47,7 @@ export class Renderer {
       );
       const describe = (problem: Problem): string => at(lineAt(sources, problem.path), describeProblem(problem));
       if (errors[0]) return new Unmet("RenderFailed", describe(errors[0]), remedy);
-      return { sidecar: sidecar ?? {}, warnings: warnings.map(describe) };
+      return { sidecar: completed(sidecar ?? {}), warnings: warnings.map(describe) };
     } catch (error) {
       if (!(error instanceof TemplateError || error instanceof YamlError)) throw error;
       const problem = at(error.line, error.message);
@@ -59,6 +61,11 @@ export function argumentRemedy(name: string): string {
   return `set it in the injection config, or annotate the pod with ${annotation.argumentPrefix}${name}`;
 }
 
-function keyOf({ name, hash, compiled }: UsableTemplate, data: JsonObject): string {
-  return stringify([name, hash, ...compiled.reads.map((read) => own(data, read.name) ?? null)]);
+function keyOf({ name, hash, compiled }: UsableTemplate, inputs: Inputs): string {
+  let key = name + hash;
+  for (const read of compiled.reads) {
+    const value = inputOf(inputs, read.name) ?? null;
+    key += typeof value === "string" ? ` ${value.length} ${value}` : `=${stringify(value)}`;
+  }
+  return key;
 }
