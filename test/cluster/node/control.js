@@ -10,31 +10,34 @@ import { eventually, output } from "./shell.js";
 // init.sh keeps NAME.pid while a program runs, and does not start it again while NAME.stopped exists.
 const serviceFile = (name) => join(state, "services", name);
 
-async function stop(service) {
+const kubeletHold = serviceFile("kubelet.stopped");
+
+async function kill(service) {
   const pidFile = serviceFile(`${service}.pid`);
-  writeFileSync(serviceFile(`${service}.stopped`), "");
-  await eventually(() => {
-    if (!existsSync(pidFile)) return;
-    output(inside("sh", "-c", `kill -KILL ${parseInt(readFileSync(pidFile, "utf8"))}`));
-    throw new Error(`${service} does not end`);
-  });
+  if (!existsSync(pidFile)) return;
+  const pid = parseInt(readFileSync(pidFile, "utf8"));
+  output(inside("sh", "-c", `kill -KILL ${pid}`));
+  await eventually(() => output(inside("test", "!", "-e", `/proc/${pid}`)));
 }
 
-async function start(service, healthPath) {
-  rmSync(serviceFile(`${service}.stopped`), { force: true });
-  await eventually(() => output(inside("kubectl", "get", "--raw", healthPath)));
-}
+const answers = (path) => eventually(() => output(inside("kubectl", "get", "--raw", path)));
 
 /** Kills the API server, and resolves when its successor is ready. */
 export async function restartApiServer() {
-  await stop("kube-apiserver");
-  await start("kube-apiserver", "/readyz");
+  await kill("kube-apiserver");
+  await answers("/readyz");
 }
 
 /** Kills the kubelet. Its containers keep running. */
-export const stopKubelet = () => stop("kubelet");
+export async function stopKubelet() {
+  writeFileSync(kubeletHold, "");
+  await kill("kubelet");
+}
 
-export const startKubelet = () => start("kubelet", "/api/v1/nodes/node/proxy/healthz");
+export async function startKubelet() {
+  rmSync(kubeletHold, { force: true });
+  await answers("/api/v1/nodes/node/proxy/healthz");
+}
 
 /** Kills a container as a crash would, with no warning and no hook. */
 export function crashContainer(namespace, pod, container) {

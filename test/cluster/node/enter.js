@@ -1,5 +1,5 @@
 // Finding the running node, and running a command in it.
-import { existsSync, readFileSync, readlinkSync } from "node:fs";
+import { existsSync, readFileSync, readlinkSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { kubeconfig, state } from "./places.js";
 
@@ -22,7 +22,7 @@ export function firstProcess() {
   try {
     const pid = parseInt(readFileSync(`/proc/${parent}/task/${parent}/children`, "utf8"));
     // The id may have passed to another process since.
-    return readlinkSync(`/proc/${pid}/cwd`) === state ? pid : undefined;
+    return readlinkSync(`/proc/${pid}/cwd`) === realpathSync(state) ? pid : undefined;
   } catch {
     return undefined;
   }

@@ -1,19 +1,22 @@
 // Bringing the node up and taking it down.
 import { spawn } from "node:child_process";
-import { closeSync, existsSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readlinkSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildApplication, buildPause } from "./buildah.js";
 import { cgroups, createCgroups, hasCgroupV1, processesIn, removeCgroups, thaw } from "./cgroups.js";
 import { configure, network } from "./configure.js";
+import { startKubelet } from "./control.js";
 import { firstProcess, inside, isInside, nodeEnvironment, pidFile } from "./enter.js";
 import { busyboxImage, loadBuilt } from "./images.js";
 import { abortFuse } from "./mounts.js";
 import { harness, logs, nodeName, state } from "./places.js";
-import { buildKubernetes, installPackages } from "./programs.js";
+import { buildKubernetes, installPackages, programs } from "./programs.js";
 import { eventually, exclusively, output } from "./shell.js";
 
 /** Written last, so a node whose start was cut short is not taken for a working one. */
 const readyFile = join(state, "ready");
+
+const isUsable = () => firstProcess() && existsSync(readyFile) && readlinkSync(join(state, "bin")) === programs;
 
 function checkMachine() {
   const otherwise = 'or name a cluster of your own: see "Using kind" in docs/development.md';
@@ -84,7 +87,11 @@ export async function up() {
   await installPackages();
   await buildKubernetes();
   return exclusively(nodeName, async () => {
-    if (firstProcess() && existsSync(readyFile)) return false;
+    if (isUsable()) {
+      // A run that was killed may have left it stopped.
+      await startKubelet();
+      return false;
+    }
     await clear();
     console.error("Starting the node...");
     try {
