@@ -13,30 +13,38 @@ function run(program, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-/** Runs `step` unless `stamp` records that it last ran on these very files. */
-function whenChanged(files, stamp, step) {
-  const hash = createHash("sha256");
-  for (const file of files) hash.update(file).update(readFileSync(file));
-  const digest = hash.digest("hex");
-  if (existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
-  step();
-  writeFileSync(stamp, digest);
+const readJson = (file) => JSON.parse(readFileSync(file, "utf8"));
+
+/** By npm's own record of what it put in node_modules, so that an earlier `npm install` counts. */
+function isInstalled() {
+  const record = "node_modules/.package-lock.json";
+  const installed = existsSync(record) ? readJson(record).packages : {};
+  return Object.entries(readJson("package-lock.json").packages).every(
+    ([path, { version, optional }]) => path === "" || optional || installed[path]?.version === version,
+  );
 }
 
-whenChanged(["package-lock.json"], "node_modules/.installed", () => {
+function digestOfSources() {
+  const sources = readdirSync("src", { recursive: true })
+    .map((name) => join("src", name))
+    .filter((path) => statSync(path).isFile());
+  const hash = createHash("sha256");
+  for (const file of ["package-lock.json", "tsconfig.json", ...sources.sort()])
+    hash.update(file).update(readFileSync(file));
+  return hash.digest("hex");
+}
+
+if (!isInstalled()) {
   console.error("Installing dependencies...");
   run("npm", "ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
-});
+}
 
-const sources = readdirSync("src", { recursive: true })
-  .map((name) => join("src", name))
-  .filter((path) => statSync(path).isFile())
-  .sort();
-
-whenChanged(["package-lock.json", "tsconfig.json", ...sources], "dist/.built", () => {
+const stamp = "dist/.built";
+const digest = digestOfSources();
+if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== digest) {
   console.error("Building...");
   rmSync("dist", { recursive: true, force: true });
   run(process.execPath, "node_modules/typescript/bin/tsc");
-  const programs = Object.values(JSON.parse(readFileSync("package.json", "utf8")).bin);
-  for (const program of programs.filter(existsSync)) chmodSync(program, 0o755);
-});
+  for (const program of Object.values(readJson("package.json").bin)) chmodSync(program, 0o755);
+  writeFileSync(stamp, digest);
+}

@@ -31,6 +31,9 @@ export interface ConfigEntry {
   errors: Finding[];
 }
 
+/** Anyone who may write a ConfigMap can make the webhook read one. A pod's own annotations hold no more than this. */
+const maxLength = 256 << 10;
+
 const fields = { name: "string", template: "string", arguments: "any{}", selector: "PodSelector" };
 
 const shapes: Shapes = {
@@ -110,6 +113,7 @@ function readConfig(text: string, key: string, holder: string, origin?: Origin):
 }
 
 function onlyDocument(text: string): Tree {
+  if (text.length > maxLength) throw new YamlError(`is longer than ${maxLength >> 10} KiB`, 1);
   const [first, second] = parseDocuments(text).filter(({ tree }) => !isNull(tree));
   if (!first || second) throw new YamlError("each key of the ConfigMap must hold one document", second?.tree.line ?? 1);
   return first.tree;

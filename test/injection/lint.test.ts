@@ -93,6 +93,11 @@ describe("a config", () => {
     expect(lint(config("c", text), severity)).toContainEqual(expect.stringMatching(message));
   });
 
+  it("past the limit is refused", () => {
+    const long = config("c", { template: "port", arguments: { Port: "1".repeat(300_000) } });
+    expect(lint(long, "error")).toEqual(["config c, line 1: is longer than 256 KiB"]);
+  });
+
   it("that is complete has no finding", () => {
     expect(
       lint(config("c", { template: "chaosfs-sidecar", arguments: dbArguments }), "error", "warning", "note"),

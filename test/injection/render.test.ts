@@ -183,6 +183,11 @@ describe("what the API server would reject is never sent", () => {
     });
   });
 
+  it("such as a sidecar too large to store", () => {
+    const text = "env:\n{{- range int .N }}\n- {name: V{{ . }}, value: {{ $.X }}}\n{{- end }}";
+    expect(run(text, { args: { N: "2000", X: "x".repeat(1000) } }).message).toMatch(/line 3: .*longer than 1 MiB/);
+  });
+
   it("and the line is the template's, also after a loop", () => {
     const text =
       'containers:\n{{- range splitList "," .X }}\n- name: c{{ . }}\n  image: x\n{{- end }}\n- name: {{ .X }}\n  image: x';

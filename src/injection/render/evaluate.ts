@@ -11,9 +11,15 @@ export interface Evaluation extends Omit<Conformed, "value"> {
   sidecar?: Sidecar;
 }
 
+/** Kubernetes stores no pod above 1.5 MiB, and reading this much YAML already takes about a second. */
+const maxOutput = 1 << 20;
+
 /** Renders a template, reads the result as YAML and checks it. Throws TemplateError or YamlError. */
 export function evaluate(template: Template, data: JsonObject, parse = parseSkeleton): Evaluation {
   const segments = template.render(data);
+  let length = 0;
+  const excess = segments.find(({ text }) => (length += text.length) > maxOutput);
+  if (excess) throw new YamlError("the sidecar is longer than 1 MiB, which no pod has room for", excess.line);
   const skeleton = skeletonOf(segments);
   const tree = parse(skeleton, segments);
   if (!tree) return { sidecar: {}, errors: [], warnings: [], sources: new Map() };

@@ -27,6 +27,9 @@ interface Reach {
   structure: boolean;
 }
 
+/** Judging one takes a pass over the whole sidecar, and nobody reads more. */
+const mostProblems = 100;
+
 type Report = (severity: Severity, line: number | undefined, message: string) => void;
 
 /** Errors first, each finding once. */
@@ -73,11 +76,11 @@ function tryOnce(
     };
     reportAll(
       "error",
-      errors.filter((problem) => isCertain(problem, evaluation, reach)),
+      errors.slice(0, mostProblems).filter((problem) => isCertain(problem, evaluation, reach)),
     );
     reportAll(
       "warning",
-      warnings.filter((problem) => !holdsValue(problem.path, evaluation, true)),
+      warnings.slice(0, mostProblems).filter((problem) => !holdsValue(problem.path, evaluation, true)),
     );
     if (sidecar) for (const { severity, ...problem } of advise(sidecar)) reportAll(severity, [problem]);
   } catch (error) {
