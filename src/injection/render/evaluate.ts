@@ -2,6 +2,7 @@ import type { JsonObject } from "../../api/json.js";
 import type { Template } from "../../template/index.js";
 import { sidecarShapes, type Sidecar } from "../sidecar.js";
 import { conform, type Conformed } from "./conform.js";
+import { YamlError } from "../../yaml/error.js";
 import { shellProblems } from "../rules/shell.js";
 import { sidecarProblems } from "../rules/sidecar.js";
 import { parseSkeleton, skeletonOf } from "./skeleton.js";
