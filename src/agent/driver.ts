@@ -19,4 +19,6 @@ export interface Driver<Rule> {
   recover(id: string): Promise<Counts>;
   /** The counts so far of an id that is in force. */
   counts(id: string): Counts;
+  /** What the rule cannot reach although its filters select it, in sentences for a person. */
+  warningsFor?(rule: Rule): string[];
 }

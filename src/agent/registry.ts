@@ -23,6 +23,7 @@ export interface Status<Rule> extends Counts {
   startTime: number;
   endTime: number;
   remainingMs: number;
+  warnings?: string[];
 }
 
 export interface Term {
@@ -31,7 +32,7 @@ export interface Term {
   leaseMs?: number;
 }
 
-interface Entry<Rule> extends Pick<Status<Rule>, "id" | "rule" | "revision" | "startTime" | "endTime"> {
+interface Entry<Rule> extends Pick<Status<Rule>, "id" | "rule" | "revision" | "startTime" | "endTime" | "warnings"> {
   /** By `clock.now()`. */
   deadline: number;
   cancelTimer?: () => void;
@@ -106,7 +107,8 @@ export class Registry<Rule> {
     const lasts = durationMs ?? maxDurationMs;
     const { deadline, endTime } =
       old && durationMs === undefined ? old : { deadline: now + lasts, endTime: timeOfDay + lasts };
-    const entry = { id, rule, revision: randomUUID(), startTime: old?.startTime ?? timeOfDay, endTime, deadline };
+    const [startTime, warnings] = [old?.startTime ?? timeOfDay, this.driver.warningsFor?.(rule)];
+    const entry = { id, rule, revision: randomUUID(), startTime, endTime, deadline, warnings };
     old?.cancelTimer?.();
     this.ended.delete(id);
     this.active.set(id, entry);
@@ -148,10 +150,11 @@ export class Registry<Rule> {
     for (const id of [...this.ended.keys()].slice(0, -maxEnded)) this.ended.delete(id);
   }
 
-  private statusOf({ id, rule, revision, startTime, endTime, deadline, lastCounts }: Entry<Rule>): Status<Rule> {
+  private statusOf(entry: Entry<Rule>): Status<Rule> {
+    const { id, rule, revision, startTime, endTime, deadline, lastCounts, warnings } = entry;
     const { matched, hits } = lastCounts ?? this.driver.counts(id);
     const remainingMs = Math.max(deadline - this.clock.now(), 0);
-    return { id, rule, state: "ACTIVE", revision, startTime, endTime, remainingMs, matched, hits };
+    return { id, rule, state: "ACTIVE", revision, startTime, endTime, remainingMs, matched, hits, warnings };
   }
 
   private logStuck({ id }: Entry<Rule>, error: unknown): void {

@@ -4,6 +4,7 @@ import { InputError } from "./errors.js";
 import { checkDuration, checkField, unknownName } from "./fault-check.js";
 import { compileGlob } from "./glob.js";
 import { ioMethods, type IoMethod, type IoRule } from "./io-fault.js";
+import { compileRegex } from "./io-regex.js";
 import { own } from "./json.js";
 
 /** An IO fault that nobody has checked yet. */
@@ -21,6 +22,7 @@ export function checkIoRule(draft: IoDraft): IoRule {
   const rule = {
     methods: checkField("methods", draft.methods, checkMethods) ?? [...ioMethods],
     path: checkField("path", draft.path, checkPath),
+    pathRegex: checkField("pathRegex", draft.pathRegex, checkRegex),
     volumePath: checkField("volumePath", draft.volumePath, checkVolumePath),
     percent: checkField("percent", draft.percent, checkPercent) ?? 100,
     seed: checkField("seed", draft.seed, checkSeed),
@@ -42,6 +44,11 @@ function checkPath(glob: string): string {
   if (glob === "") throw new InputError("it is empty; leave it out to match every file");
   compileGlob(glob);
   return glob;
+}
+
+function checkRegex(pattern: string): string {
+  compileRegex(pattern);
+  return pattern;
 }
 
 function checkVolumePath(path: string): string {
@@ -67,7 +74,8 @@ function checkDelay({ minMs, maxMs }: { minMs: number; maxMs: number }): IoRule[
   return { minMs, maxMs: checkDuration(maxMs) };
 }
 
-function checkErrno(given: string | number): number {
+function checkErrno(given: string | number): IoRule["errno"] {
+  if (String(given).toLowerCase() === "random") return "random";
   const code = typeof given === "number" || /^-?\d+$/.test(given) ? Number(given) : errnoNamed(given.toUpperCase());
   if (!Number.isInteger(code) || code < 1 || code > maxErrno) {
     throw new InputError(`${given} is not from 1 to ${maxErrno}, the numbers that the kernel takes from a file system`);

@@ -20,6 +20,8 @@ export interface IoRule {
   methods: IoMethod[];
   /** For `compileGlob`, which is known to accept it. Absent: every file. */
   path?: string;
+  /** For `compileRegex`. It is tried on the path below the mount point, which begins with no slash. */
+  pathRegex?: string;
   /** One of the agent's volumes, exactly as it is listed. Absent: all of them. */
   volumePath?: string;
   /** The share of matching calls to hit, from 0 to 100. It may have a fraction. */
@@ -28,6 +30,6 @@ export interface IoRule {
   seed?: number;
   /** A hit waits this long, drawn evenly from the range. The bounds may be equal, and may have fractions. */
   delay?: { minMs: number; maxMs: number };
-  /** A hit then fails with this positive error number. */
-  errno?: number;
+  /** A hit then fails with this positive error number, or with one drawn from 7 to 53. */
+  errno?: number | "random";
 }

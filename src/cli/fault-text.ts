@@ -2,8 +2,9 @@ import { formatDuration } from "../api/duration.js";
 import type { FaultStatus, IoFault, Listing } from "../client/types.js";
 import { formatTable } from "./table.js";
 
-export function describeStart({ id, io }: FaultStatus, duration: string): string {
-  return `fault ${id} holds for ${duration}: ${describeFault(io)}`;
+export function describeStart({ id, io, warnings }: FaultStatus, duration: string): string {
+  const start = `fault ${id} holds for ${duration}: ${describeFault(io)}`;
+  return [start, ...warnings.map((warning) => `warning: ${warning}`)].join("\n");
 }
 
 export function describeProgress(status: FaultStatus): string {
@@ -32,13 +33,14 @@ function rowOf(status: FaultStatus): string[] {
 /** Such as: 100ms delay then EIO on 50% of write,fsync calls to "*.log" in /data */
 function describeFault(io: IoFault | undefined): string {
   if (!io) return "(a kind that this version does not know)";
-  const { delay, errno, percent = 100, methods = [], path, volumePath, seed } = io;
+  const { delay, errno, percent = 100, methods = [], path, pathRegex, volumePath, seed } = io;
   return [
     [delay && `${delay} delay`, errno && String(errno).replace(/^\d/, "errno $&")].filter(Boolean).join(" then "),
     percent === 100 ? "on all" : `on ${percent}% of`,
     methods.join(","),
     "calls",
     path && `to ${JSON.stringify(path)}`,
+    pathRegex && `matching ${JSON.stringify(pathRegex)}`,
     volumePath && `in ${volumePath}`,
     seed !== undefined && `(seed ${seed})`,
   ]

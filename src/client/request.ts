@@ -16,6 +16,7 @@ const ioShape = {
   delay: "string",
   methods: "list of strings",
   path: "string",
+  pathRegex: "string",
   volumePath: "string",
   percent: "number",
   seed: "number",

@@ -6,7 +6,7 @@ import type { FaultStatus, IoFault } from "./types.js";
 const states = { ACTIVE: "active", EXPIRED: "expired", ABANDONED: "abandoned", RECOVERED: "recovered" } as const;
 
 export function toStatus(message: StatusMessage): FaultStatus {
-  const { id, fault, state, matched = 0, hits = 0 } = message;
+  const { id, fault, state, matched = 0, hits = 0, warnings = [] } = message;
   return {
     id,
     io: fault.io && toIoFault(fault.io),
@@ -16,6 +16,7 @@ export function toStatus(message: StatusMessage): FaultStatus {
     remainingMs: Math.round(toMs(message.remaining)),
     matched,
     hits,
+    warnings,
   };
 }
 

@@ -20,7 +20,7 @@ export type Target = PodTarget | AddressTarget;
 
 /** It needs an `errno`, a `delay` or both. */
 export interface IoFault {
-  /** A hit fails with this: a Linux name such as `EIO`, or its number. */
+  /** A hit fails with this: a Linux name such as `EIO`, its number, or `random`. */
   errno?: string | number;
   /** A hit waits first: `100ms`, or a range such as `10ms-1s`. */
   delay?: string;
@@ -28,6 +28,8 @@ export interface IoFault {
   methods?: readonly string[];
   /** A glob on the path that the application sees. Unless it begins with a slash, it matches at any depth. */
   path?: string;
+  /** In RE2 syntax. It may match anywhere in the path below the mount point, such as `wal/1.seg`. */
+  pathRegex?: string;
   /** Where the application sees the volume. By default, all that the agent covers. */
   volumePath?: string;
   /** The share of matching calls to hit. By default, 100. */
@@ -64,6 +66,8 @@ export interface FaultStatus {
   matched: number;
   /** Those of them that were delayed or failed. */
   hits: number;
+  /** What the fault cannot reach although its filters select it. */
+  warnings: string[];
 }
 
 export interface Listing {

@@ -4,12 +4,12 @@ import type { IoDraft } from "../api/io-check.js";
 import { toMs, toTime, type IoFaultMessage } from "./messages.js";
 
 /** The optional parts of an IO fault that this version carries out, as `AgentInfo.features` names them. */
-const actions = ["errno", "delay"] as const;
+const parts = ["errno", "delay", "pathRegex"] as const;
 
-export const ioFeatures = actions.map((action) => `io.${action}`);
+export const ioFeatures = parts.map((part) => `io.${part}`);
 
 export function featuresOf(rule: IoRule): string[] {
-  return actions.filter((action) => rule[action] !== undefined).map((action) => `io.${action}`);
+  return parts.filter((part) => rule[part] !== undefined).map((part) => `io.${part}`);
 }
 
 export function toIoMessage({ methods, delay, errno, ...rest }: IoRule): IoFaultMessage {
@@ -17,14 +17,16 @@ export function toIoMessage({ methods, delay, errno, ...rest }: IoRule): IoFault
     ...rest,
     methods: methods.length === ioMethods.length ? [] : methods,
     delay: delay && { min: toTime(delay.minMs), max: toTime(delay.maxMs) },
-    errno: errno === undefined ? undefined : errnoName(errno),
+    errno: typeof errno === "number" ? errnoName(errno) : errno,
   };
 }
 
-export function toIoDraft({ methods, path, volumePath, percent, seed, delay, errno }: IoFaultMessage): IoDraft {
+export function toIoDraft(message: IoFaultMessage): IoDraft {
+  const { methods, path, pathRegex, volumePath, percent, seed, delay, errno } = message;
   return {
     methods,
     path: ifSet(path),
+    pathRegex: ifSet(pathRegex),
     volumePath: ifSet(volumePath),
     percent,
     seed,

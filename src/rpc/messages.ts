@@ -10,6 +10,7 @@ export interface Time {
 export interface IoFaultMessage {
   methods?: string[];
   path?: string;
+  pathRegex?: string;
   volumePath?: string;
   percent?: number;
   seed?: number;
@@ -31,6 +32,7 @@ export interface StatusMessage {
   remaining?: Time;
   matched?: number;
   hits?: number;
+  warnings?: string[];
 }
 
 export interface AgentInfoMessage {

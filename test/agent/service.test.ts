@@ -110,7 +110,11 @@ it("ends a fault whose lease nobody renews, and lists it", async () => {
   await apply(eio, { lease: toTime(20) });
   await until(() => expect(driver.rules.size).toBe(0));
   expect(await call("List")).toMatchObject({
-    agent: { features: ["io.errno", "io.delay"], volumes: ["/data", "/wal"], maxDuration: { seconds: 86_400 } },
+    agent: {
+      features: expect.arrayContaining(["io.errno", "io.delay"]),
+      volumes: ["/data", "/wal"],
+      maxDuration: { seconds: 86_400 },
+    },
     faults: [{ id: "a", state: "ABANDONED" }],
   });
 });

@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../api/errors.js";
-import type { IoMethod, IoRule } from "../../api/io-fault.js";
+import { ioMethods, type IoMethod, type IoRule } from "../../api/io-fault.js";
 import type { Counts, Driver } from "../driver.js";
 import { counter, type Fault } from "./faults/fault.js";
 import { isHiddenBy } from "./faults/matcher.js";
@@ -43,6 +43,12 @@ export class IoDriver implements Driver<IoRule> {
 
   counts(id: string): Counts {
     return countsOf(this.faults.get(id));
+  }
+
+  warningsFor(rule: IoRule): string[] {
+    const missed = rule.methods.filter((method) => outOfReach.includes(method));
+    if (missed.length === 0 || rule.methods.length === ioMethods.length) return [];
+    return [`no fault can reach ${missed.join(" or ")}, which the kernel handles by itself`];
   }
 }
 

@@ -1,3 +1,4 @@
+import { errno as codes } from "../../../api/errno.js";
 import type { IoRule } from "../../../api/io-fault.js";
 import { counter, draw, type Fault, type Hit } from "./fault.js";
 
@@ -8,8 +9,11 @@ const delay: Action = ({ delay }, hit, chance) => {
   if (delay) hit.delayMs += delay.minMs + chance * (delay.maxMs - delay.minMs);
 };
 
-const failure: Action = ({ errno }, hit) => {
-  hit.errno = errno;
+/** From 7 to 53, as in Chaos Mesh 0.9. The kernel would remember ENOSYS for good. */
+const randomErrnos = Array.from({ length: 47 }, (_, n) => 7 + n).filter((code) => code !== codes.ENOSYS);
+
+const failure: Action = ({ errno }, hit, chance) => {
+  hit.errno = errno === "random" ? randomErrnos[Math.floor(chance * randomErrnos.length)] : errno;
 };
 
 // An action's place selects its sequence of draws, so new ones go at the end and seeds keep their meaning.

@@ -1,6 +1,7 @@
 import { receiveMessageOnPort, type MessagePort } from "node:worker_threads";
 import { compileGlob } from "../../../api/glob.js";
 import type { IoMethod, IoRule } from "../../../api/io-fault.js";
+import { compileRegex } from "../../../api/io-regex.js";
 import type { MountedVolume } from "../messages.js";
 import type { Call, Operation } from "../ops/operation.js";
 import { decide } from "./actions.js";
@@ -17,6 +18,7 @@ export function isHiddenBy(cache: Cache, rule: IoRule): boolean {
 
 interface Compiled extends Fault {
   glob?: (path: string) => boolean;
+  regex?: (path: string) => boolean;
 }
 
 const noHits: readonly Hit[] = [];
@@ -72,10 +74,16 @@ export class Matcher {
 }
 
 function compile(fault: Fault): Compiled {
-  return { ...fault, glob: fault.rule.path === undefined ? undefined : compileGlob(fault.rule.path) };
+  const { path, pathRegex } = fault.rule;
+  return {
+    ...fault,
+    glob: path ? compileGlob(path) : undefined,
+    regex: pathRegex ? compileRegex(pathRegex) : undefined,
+  };
 }
 
-function covers({ rule, glob }: Compiled, volume: MountedVolume, paths: () => string[]): boolean {
+function covers({ rule, glob, regex }: Compiled, volume: MountedVolume, paths: () => string[]): boolean {
   if (rule.volumePath !== undefined && rule.volumePath !== volume.path) return false;
+  if (regex && !paths().some((path) => regex(path.slice(1)))) return false;
   return !glob || paths().some((path) => glob(volume.path + path));
 }
