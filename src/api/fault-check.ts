@@ -21,6 +21,14 @@ export function checkDuration(ms: number): number {
   return ms;
 }
 
+/** A check for `checkField`. By default it goes as far as a number is exact. */
+export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (value: number) => number {
+  return (value) => {
+    if (Number.isInteger(value) && value >= min && value <= max) return value;
+    throw new InputError(`${value} is not a whole number from ${min} to ${max}`);
+  };
+}
+
 /** For a name that is not among `known`: suggests the nearest, or else gives the `remedy`. */
 export function unknownName(what: string, name: string, known: readonly string[], remedy?: string): InputError {
   const near = nearest(name, known);

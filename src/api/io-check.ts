@@ -1,35 +1,51 @@
 import { posix } from "node:path";
 import { errno } from "./errno.js";
 import { InputError } from "./errors.js";
-import { checkDuration, checkField, unknownName } from "./fault-check.js";
+import { checkDuration, checkField, unknownName, wholeNumber } from "./fault-check.js";
 import { compileGlob } from "./glob.js";
-import { ioMethods, type IoMethod, type IoRule } from "./io-fault.js";
+import { checkAttr, type AttrDraft } from "./io-attr.js";
+import { fillings, ioMethods, type IoMethod, type IoMistake, type IoRule } from "./io-fault.js";
+import { checkActions, defaultMethods } from "./io-reach.js";
 import { compileRegex } from "./io-regex.js";
 import { own } from "./json.js";
 
 /** An IO fault that nobody has checked yet. */
-export interface IoDraft extends Partial<Omit<IoRule, "methods" | "errno">> {
+export interface IoDraft extends Partial<Omit<IoRule, "methods" | "errno" | "attr" | "mistake">> {
   methods?: readonly string[];
   errno?: string | number;
+  attr?: AttrDraft;
+  mistake?: MistakeDraft;
+}
+
+interface MistakeDraft extends Partial<Omit<IoMistake, "filling">> {
+  filling?: string;
 }
 
 /** The kernel keeps the numbers above this for itself, and rejects a FUSE reply that has one. */
 const maxErrno = 511;
 const maxSeed = 2 ** 32 - 1;
+/** A worker draws and sorts the spans of each hit, and this many take it a few milliseconds. */
+const mostOccurrences = 10_000;
 
 /** Throws an `InputError` that names the field. Two ways of writing one fault give equal rules. */
 export function checkIoRule(draft: IoDraft): IoRule {
-  const rule = {
-    methods: checkField("methods", draft.methods, checkMethods) ?? [...ioMethods],
+  const named = checkField("methods", draft.methods, checkMethods) ?? [];
+  const rest = {
     path: checkField("path", draft.path, checkPath),
     pathRegex: checkField("pathRegex", draft.pathRegex, checkRegex),
     volumePath: checkField("volumePath", draft.volumePath, checkVolumePath),
     percent: checkField("percent", draft.percent, checkPercent) ?? 100,
-    seed: checkField("seed", draft.seed, checkSeed),
+    seed: checkField("seed", draft.seed, wholeNumber(0, maxSeed)),
+    after: checkField("after", draft.after === 0 ? undefined : draft.after, wholeNumber(0)),
+    times: checkField("times", draft.times, wholeNumber(1)),
     delay: checkField("delay", draft.delay, checkDelay),
     errno: checkField("errno", draft.errno, checkErrno),
+    attr: checkField("attr", draft.attr, checkAttr),
+    mistake: checkField("mistake", draft.mistake, checkMistake),
+    throttle: checkField("throttle", draft.throttle, wholeNumber(1)),
   };
-  if (!rule.delay && !rule.errno) throw new InputError("an IO fault needs an errno, a delay or both");
+  const rule = { methods: named.length > 0 ? named : defaultMethods(rest), ...rest };
+  checkActions(rule);
   return rule;
 }
 
@@ -37,7 +53,7 @@ function checkMethods(names: readonly string[]): IoMethod[] {
   const lowered = names.map((name) => name.toLowerCase());
   const unknown = lowered.find((name) => !ioMethods.some((method) => method === name));
   if (unknown !== undefined) throw unknownName("no method", unknown, ioMethods);
-  return ioMethods.filter((method) => lowered.length === 0 || lowered.includes(method));
+  return ioMethods.filter((method) => lowered.includes(method));
 }
 
 function checkPath(glob: string): string {
@@ -63,9 +79,12 @@ function checkPercent(percent: number): number {
   throw new InputError(`${percent} is not from 0 to 100`);
 }
 
-function checkSeed(seed: number): number {
-  if (Number.isInteger(seed) && seed >= 0 && seed <= maxSeed) return seed;
-  throw new InputError(`${seed} is not a whole number from 0 to ${maxSeed}`);
+function checkMistake({ filling = "zero", maxOccurrences = 1, maxLength = 1 }: MistakeDraft): IoMistake {
+  const known = fillings.find((name) => name === filling);
+  if (!known) throw unknownName("no filling", filling, fillings);
+  checkField("maxOccurrences", maxOccurrences, wholeNumber(1, mostOccurrences));
+  checkField("maxLength", maxLength, wholeNumber(1));
+  return { filling: known, maxOccurrences, maxLength };
 }
 
 function checkDelay({ minMs, maxMs }: { minMs: number; maxMs: number }): IoRule["delay"] {

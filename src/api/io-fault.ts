@@ -14,9 +14,59 @@ export const ioMethods = [
 
 export type IoMethod = (typeof ioMethods)[number];
 
-/** A checked IO fault, as plain data that can be posted to a worker. It has a delay, an errno or both. */
+/** Chaos Mesh's names for the types of file, with their bits in a mode. */
+export const fileKinds = {
+  namedPipe: 0o010000,
+  charDevice: 0o020000,
+  directory: 0o040000,
+  blockDevice: 0o060000,
+  regularFile: 0o100000,
+  symlink: 0o120000,
+  socket: 0o140000,
+} as const;
+
+export type FileKind = keyof typeof fileKinds;
+
+/** Since 1970. */
+export interface Timespec {
+  sec: number;
+  nsec: number;
+}
+
+/** What `stat` reports in place of the truth. */
+export interface IoAttr {
+  ino?: number;
+  size?: number;
+  blocks?: number;
+  atime?: Timespec;
+  mtime?: Timespec;
+  ctime?: Timespec;
+  kind?: FileKind;
+  /** The low 12 bits of the mode, such as `0o644`. */
+  perm?: number;
+  nlink?: number;
+  uid?: number;
+  gid?: number;
+  rdev?: number;
+}
+
+/** Whether the override needs another inode in the kernel, which never changes these two. */
+export function changesIdentity(attr: IoAttr | undefined): boolean {
+  return (attr?.kind ?? attr?.rdev) !== undefined;
+}
+
+export const fillings = ["zero", "random"] as const;
+
+/** From 1 to `maxOccurrences` spans of the data are wrong, each of 1 to `maxLength` bytes. */
+export interface IoMistake {
+  filling: (typeof fillings)[number];
+  maxOccurrences: number;
+  maxLength: number;
+}
+
+/** A checked IO fault, as plain data that can be posted to a worker. It has at least one action. */
 export interface IoRule {
-  /** Never empty: a fault that names no method has them all. */
+  /** Never empty: a fault that names no method has all that its actions can affect. */
   methods: IoMethod[];
   /** For `compileGlob`, which is known to accept it. Absent: every file. */
   path?: string;
@@ -28,8 +78,16 @@ export interface IoRule {
   percent: number;
   /** An unsigned 32-bit number that makes the draws repeatable. */
   seed?: number;
+  /** This many matching calls pass before any is hit. */
+  after?: number;
+  /** The most calls to hit. */
+  times?: number;
   /** A hit waits this long, drawn evenly from the range. The bounds may be equal, and may have fractions. */
   delay?: { minMs: number; maxMs: number };
   /** A hit then fails with this positive error number, or with one drawn from 7 to 53. */
   errno?: number | "random";
+  attr?: IoAttr;
+  mistake?: IoMistake;
+  /** The bytes a second that all hits share. */
+  throttle?: number;
 }

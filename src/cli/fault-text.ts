@@ -1,5 +1,6 @@
 import { formatDuration } from "../api/duration.js";
 import type { FaultStatus, IoFault, Listing } from "../client/types.js";
+import { formatAttr } from "./fault-attr.js";
 import { formatTable } from "./table.js";
 
 export function describeStart({ id, io, warnings }: FaultStatus, duration: string): string {
@@ -33,19 +34,33 @@ function rowOf(status: FaultStatus): string[] {
 /** Such as: 100ms delay then EIO on 50% of write,fsync calls to "*.log" in /data */
 function describeFault(io: IoFault | undefined): string {
   if (!io) return "(a kind that this version does not know)";
-  const { delay, errno, percent = 100, methods = [], path, pathRegex, volumePath, seed } = io;
+  const { percent = 100, methods = [], path, pathRegex, volumePath, seed, after, times } = io;
   return [
-    [delay && `${delay} delay`, errno && String(errno).replace(/^\d/, "errno $&")].filter(Boolean).join(" then "),
-    percent === 100 ? "on all" : `on ${percent}% of`,
+    describeActions(io),
+    percent === 100 ? `on${times ? "" : " all"}` : `on ${percent}% of`,
     methods.join(","),
     "calls",
     path && `to ${JSON.stringify(path)}`,
     pathRegex && `matching ${JSON.stringify(pathRegex)}`,
     volumePath && `in ${volumePath}`,
+    after && `after the first ${after}`,
+    times && (times === 1 ? "once" : `${times} times`),
     seed !== undefined && `(seed ${seed})`,
   ]
     .filter(Boolean)
     .join(" ");
+}
+
+function describeActions({ delay, throttle, mistake, attr, errno }: IoFault): string {
+  return [
+    delay && `${delay} delay`,
+    throttle && `${throttle} B/s throttle`,
+    mistake && `${mistake.filling} mistakes (up to ${mistake.maxOccurrences} of up to ${mistake.maxLength} B)`,
+    attr && formatAttr(attr),
+    errno && String(errno).replace(/^\d/, "errno $&").replace("random", "a random errno"),
+  ]
+    .filter(Boolean)
+    .join(" then ");
 }
 
 function describeCounts({ hits, matched }: FaultStatus): string {

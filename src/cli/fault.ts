@@ -4,7 +4,8 @@ import { own } from "../api/json.js";
 import { connect } from "../client/connect.js";
 import { AgentError } from "../client/errors.js";
 import { defaultDuration, toApplyRequest } from "../client/request.js";
-import type { Agent, IoFault, PodTarget, Target } from "../client/types.js";
+import type { Agent, IoFault, IoMistake, PodTarget, Target } from "../client/types.js";
+import { parseAttr } from "./fault-attr.js";
 import { describeAgent, describeEnd, describeStart, faultTable } from "./fault-text.js";
 import { watchFault } from "./fault-watch.js";
 import { namespaceName, withClusterOptions } from "./options.js";
@@ -15,7 +16,8 @@ interface Flags extends Omit<PodTarget, "pod"> {
   output: "text" | "json";
 }
 
-interface IoFlags extends Flags, IoFault {
+interface IoFlags extends Flags, Omit<IoFault, "mistake">, Partial<Omit<IoMistake, "filling">> {
+  mistake?: IoMistake["filling"];
   for: string;
   detach?: boolean;
 }
@@ -29,6 +31,14 @@ const flagOf = {
   volumePath: "--volume-path",
   percent: "--percent",
   seed: "--seed",
+  after: "--after",
+  times: "--times",
+  pathRegex: "--path-regex",
+  throttle: "--throttle",
+  attr: "--attr",
+  mistake: "--mistake",
+  "mistake: maxOccurrences": "--max-occurrences",
+  "mistake: maxLength": "--max-length",
   duration: "--for",
   id: "--id",
 };
@@ -36,14 +46,22 @@ const flagOf = {
 export function define(command: Command): void {
   const io = command
     .command("io")
-    .summary("Make file calls fail or wait")
-    .description("Make file calls fail or wait. Shows the hits, recovers on Ctrl-C, and exits 1 if nothing was hit.")
-    .option("--errno <name>", "fail with this error: a name such as EIO or ENOSPC, or a number")
+    .summary("Make file calls fail, wait or lie")
+    .description("Make file calls fail, wait or lie. Shows the hits, recovers on Ctrl-C, and exits 1 if none was hit.")
+    .option("--errno <name>", "fail with this error: a name such as EIO or ENOSPC, a number, or random")
     .option("--delay <duration>", "wait first: 100ms, or a range such as 10ms-1s")
-    .option("--methods <list>", "such as write,fsync (default: all)", commaList)
+    .option("--throttle <rate>", "the bytes a second that reads and writes share, such as 512Ki or 10M")
+    .option("--mistake <filling>", "put wrong bytes in reads and writes: zero or random")
+    .option("--max-occurrences <number>", "the most wrong spans in one call (default: 1)", decimal)
+    .option("--max-length <bytes>", "the longest wrong span (default: 1)", decimal)
+    .option("--attr <list>", "make stat report these, such as size=0,perm=0400,mtime=2030-01-31", parseAttr)
+    .option("--methods <list>", "such as write,fsync (default: all that the action can affect)", commaList)
     .option("--path <glob>", "as the application sees it; matches at any depth unless it begins with /", onlyGlob)
+    .option("--path-regex <regex>", "in RE2 syntax, on the path below the mount point")
     .option("--volume-path <path>", "where the application sees the volume (default: all that are covered)")
     .option("--percent <number>", "the share of matching calls to hit (default: 100)", decimal)
+    .option("--after <number>", "let this many matching calls pass first", decimal)
+    .option("--times <number>", "hit at most this many calls", decimal)
     .option("--seed <number>", "make the draws repeatable", decimal)
     .option("--for <duration>", "how long the fault lasts, up to 24h", defaultDuration)
     .option("--id <id>", "name the fault; one in force with this id is replaced")
@@ -75,14 +93,14 @@ function finish(command: Command, run: (target: Target, flags: IoFlags) => Promi
         await run(targetOf(pod, flags), flags);
       } catch (error) {
         if (!(error instanceof InputError || error instanceof AgentError)) throw error;
-        throw new InputError(error.message.replace(/^\w+(?=: )/, (field) => own(flagOf, field) ?? field));
+        throw new InputError(error.message.replace(/^\w+(: max\w+)?(?=: )/, (field) => own(flagOf, field) ?? field));
       }
     });
 }
 
 async function runIo(target: Target, flags: IoFlags): Promise<void> {
-  const { errno, delay, methods, path, volumePath, percent, seed, id, for: duration } = flags;
-  const options = { io: { errno, delay, methods, path, volumePath, percent, seed }, id, duration };
+  const { id, for: duration } = flags;
+  const options = { io: ioOf(flags), id, duration };
   // Bad flags are refused before any connection.
   toApplyRequest(options);
   await withAgent(target, async (agent) => {
@@ -100,6 +118,16 @@ async function runIo(target: Target, flags: IoFlags): Promise<void> {
       process.exitCode = 1;
     }
   });
+}
+
+function ioOf(flags: IoFlags): IoFault {
+  const { errno, delay, throttle, attr, mistake: filling, maxOccurrences, maxLength } = flags;
+  const { methods, path, pathRegex, volumePath, percent, seed, after, times } = flags;
+  if (filling === undefined && (maxOccurrences ?? maxLength) !== undefined) {
+    throw new InputError("--max-occurrences and --max-length need --mistake zero or --mistake random");
+  }
+  const mistake = filling === undefined ? undefined : { filling, maxOccurrences, maxLength };
+  return { errno, delay, throttle, attr, mistake, methods, path, pathRegex, volumePath, percent, seed, after, times };
 }
 
 function runList(target: Target, flags: Flags): Promise<void> {

@@ -94,9 +94,11 @@ export class AppliedFault implements Fault {
 
 /** The error for a fault that ended with no hit, which says where to look. */
 export function noHits(status: FaultStatus, volumes: string[]): FaultError {
-  const why =
-    status.matched > 0
-      ? `its percent (${status.io?.percent ?? 100}) picked none of the matching calls`
-      : `no call matched; check its methods and path, and that the application was using ${volumes.join(" or ")}`;
-  return new FaultError("NoHits", `fault ${status.id} hit nothing: ${why}`, status);
+  return new FaultError("NoHits", `fault ${status.id} hit nothing: ${whyNoHits(status, volumes)}`, status);
+}
+
+function whyNoHits({ matched, io: { after = 0, percent = 100 } = {} }: FaultStatus, volumes: string[]): string {
+  if (matched > after) return `its percent (${percent}) picked none of the matching calls`;
+  if (matched > 0) return `it lets the first ${after} matching calls pass, and there were ${matched}`;
+  return `no call matched; check its methods and path, and that the application was using ${volumes.join(" or ")}`;
 }

@@ -1,4 +1,5 @@
 import { formatDuration } from "../api/duration.js";
+import type { IoRule } from "../api/io-fault.js";
 import { toIoDraft } from "../rpc/io-message.js";
 import { toMs, type IoFaultMessage, type StatusMessage } from "../rpc/messages.js";
 import type { FaultStatus, IoFault } from "./types.js";
@@ -22,6 +23,7 @@ export function toStatus(message: StatusMessage): FaultStatus {
 
 /** In the form that `apply` takes. */
 function toIoFault(message: IoFaultMessage): IoFault {
-  const { delay, ...rest } = toIoDraft(message);
+  // The agent reports the rule that it has checked.
+  const { delay, ...rest } = toIoDraft(message) as Partial<IoRule>;
   return { ...rest, delay: delay && [...new Set([delay.minMs, delay.maxMs])].map(formatDuration).join("-") };
 }

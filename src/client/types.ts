@@ -1,4 +1,7 @@
 // The library's public types. Every duration is text as Go writes it, such as `250ms` or `1h30m`.
+import type { FileKind, IoAttr, IoMistake, Timespec } from "../api/io-fault.js";
+
+export type { FileKind, IoAttr, IoMistake, Timespec };
 
 /** An agent in a pod, reached through a port-forward. */
 export interface PodTarget {
@@ -18,13 +21,19 @@ export interface AddressTarget {
 
 export type Target = PodTarget | AddressTarget;
 
-/** It needs an `errno`, a `delay` or both. */
+/** It needs an action: `errno`, `delay`, `throttle`, `mistake` or `attr`. */
 export interface IoFault {
   /** A hit fails with this: a Linux name such as `EIO`, its number, or `random`. */
   errno?: string | number;
   /** A hit waits first: `100ms`, or a range such as `10ms-1s`. */
   delay?: string;
-  /** Such as `write` and `fsync`. By default, all. */
+  /** Reads and writes share this many bytes a second: a number, or a quantity such as `512Ki` or `10M`. */
+  throttle?: number | string;
+  /** Reads and writes carry wrong bytes. By default, one byte is zero. */
+  mistake?: Partial<IoMistake>;
+  /** `stat` reports these. */
+  attr?: IoAttr;
+  /** Such as `write` and `fsync`. By default, all that the actions can affect. */
   methods?: readonly string[];
   /** A glob on the path that the application sees. Unless it begins with a slash, it matches at any depth. */
   path?: string;
@@ -36,6 +45,10 @@ export interface IoFault {
   percent?: number;
   /** Makes the draws repeatable. */
   seed?: number;
+  /** This many matching calls pass before any is hit. */
+  after?: number;
+  /** The most calls to hit. By default, no limit. */
+  times?: number;
 }
 
 export interface FaultOptions {
@@ -64,7 +77,7 @@ export interface FaultStatus {
   remainingMs: number;
   /** Calls that passed the fault's filters. */
   matched: number;
-  /** Those of them that were delayed or failed. */
+  /** Those of them that the fault acted on. */
   hits: number;
   /** What the fault cannot reach although its filters select it. */
   warnings: string[];

@@ -1,5 +1,6 @@
 // The messages of proto/pillion/v1/agent.proto, as they are decoded: a field that is not set is absent, and so may be
 // one that holds its default.
+import type { AttrDraft } from "../api/io-attr.js";
 
 /** Both google.protobuf.Duration and google.protobuf.Timestamp. */
 export interface Time {
@@ -16,6 +17,17 @@ export interface IoFaultMessage {
   seed?: number;
   delay?: { min?: Time; max?: Time };
   errno?: string;
+  after?: number;
+  times?: number;
+  attr?: AttrMessage;
+  mistake?: { filling?: string; maxOccurrences?: number; maxLength?: number };
+  throttle?: number;
+}
+
+export interface AttrMessage extends Omit<AttrDraft, "atime" | "mtime" | "ctime"> {
+  atime?: Time;
+  mtime?: Time;
+  ctime?: Time;
 }
 
 export interface FaultMessage {

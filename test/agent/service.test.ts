@@ -39,7 +39,7 @@ it.each([
 });
 
 it.each([
-  { io: {}, cause: /needs an errno, a delay or both/ },
+  { io: {}, cause: /needs an action/ },
   { io: { errno: "0" }, cause: /errno: 0 is not from 1 to 511/ },
   { io: { errno: "512" }, cause: /not from 1 to 511/ },
   { io: { errno: "-5" }, cause: /not from 1 to 511/ },

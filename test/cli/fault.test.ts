@@ -94,6 +94,30 @@ it("detaches, lists and clears", async () => {
   expect(driver.rules.size).toBe(0);
 });
 
+it.each([
+  ["--throttle 1MiB/s --delay 1ms", "1ms delay then 1048576 B/s throttle on all read,write calls"],
+  [
+    "--mistake random --max-occurrences 2 --max-length 9 --methods read --after 4 --times 1",
+    "random mistakes (up to 2 of up to 9 B) on read calls after the first 4 once",
+  ],
+  [
+    "--attr perm=400,size=0 --attr mtime=1970-01-02,atime=1.5 --path-regex ^a",
+    'size=0,atime=1.500000000,mtime=86400,perm=0400 on all getattr calls matching "^a"',
+  ],
+])("applies and lists %s", async (flags, text) => {
+  const { run } = await setUp();
+  await run("io", "--detach", ...flags.split(" "));
+  expect((await run("list")).stdout).toContain(text);
+});
+
+it("prints the agent's warnings", async () => {
+  const { run, driver } = await setUp();
+  Object.assign(driver, { warningsFor: () => ["some files are out of reach"] });
+  const { stderr, stdout } = await run("io", ...eio, "--detach", "-o", "json");
+  expect(stderr).toContain("\nwarning: some files are out of reach\n");
+  expect(JSON.parse(stdout).warnings).toEqual(["some files are out of reach"]);
+});
+
 it("names the flag in the agent's refusal", async () => {
   const { run } = await setUp();
   expect(await run("io", ...eio, "--volume-path", "/etc")).toMatchObject({
@@ -109,13 +133,19 @@ it("says that an agent cannot be reached", async () => {
 
 // There is no kubeconfig, so an attempt to connect would give another error.
 it.each([
-  ["db-0", "needs an errno, a delay or both"],
+  ["db-0", "needs an action"],
   ["db-0 --delay 100", '--delay: "100" has no unit'],
   ["db-0 --errno EIO --for 25h", "--for: 25h is more than the maximum"],
   ["db-0 --errno EIO --methods write,", '--methods: no method ""'],
   ["db-0 --errno EIO --percent 0x10", "must be a plain number"],
   ["db-0 --errno EIO --path=", "--path: it is empty"],
   ["db-0 --errno EIO --path a --path b", "'{a,b}'"],
+  ["db-0 --attr perm=rw", "Give perm in octal"],
+  ["db-0 --attr mtime=yesterday", "Give mtime in seconds since 1970"],
+  ["db-0 --attr sise=1", '--attr: it has no field "sise"; did you mean size?'],
+  ["db-0 --mistake zero --max-length 0", "--max-length: 0 is not a whole number from 1"],
+  ["db-0 --errno EIO --max-length 9", "need --mistake"],
+  ["db-0 --throttle fast", '--throttle: "fast" is not 1 or more bytes a second'],
   ["db-0 --errno EIO -o yaml", "text, json"],
   ["--errno EIO", "name a pod, or give --addr"],
   ["db-0 --errno EIO --addr :0", "not both"],

@@ -1,34 +1,34 @@
 import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError } from "../../api/errors.js";
-import { ioMethods, type IoMethod, type IoRule } from "../../api/io-fault.js";
+import type { IoRule } from "../../api/io-fault.js";
+import { checkReach, reachWarnings } from "../../api/io-reach.js";
 import type { Counts, Driver } from "../driver.js";
-import { counter, type Fault } from "./faults/fault.js";
+import { counter, mark, type Fault } from "./faults/fault.js";
 import { isHiddenBy } from "./faults/matcher.js";
 import { nameMs } from "./ops/caching.js";
 import type { Server } from "./server.js";
 
-/** The kernel answers `access` from the attributes, takes no answer to `forget`, and has no blocks of ours to map. */
-const outOfReach: IoMethod[] = ["access", "forget", "bmap"];
-
 /** The kernel rounds a lifetime up to its next tick, and ticks are at most 10 ms apart. */
 const roundingMs = 20;
+
+/** Dropping a page waits for any other fault that is delaying it, and that must not hold up every later call. */
+const scrubPatienceMs = 5000;
 
 /** Carries out IO faults on the volumes of a `Server`. */
 export class IoDriver implements Driver<IoRule> {
   private readonly faults = new Map<string, Fault>();
+  /** Mistakes that have ended, and whose wrong pages may still be cached. They select no call. */
+  private readonly fading = new Set<Fault>();
   private serials = 0;
 
   constructor(private readonly server: Server) {}
 
   async apply(id: string, rule: IoRule): Promise<void> {
     checkReach(rule);
-    const kept = this.faults.get(id) ?? {
-      serial: ++this.serials,
-      counters: new BigInt64Array(new SharedArrayBuffer(16)),
-    };
-    this.faults.set(id, { ...kept, rule, seed: rule.seed ?? randomInt(2 ** 32) });
-    await this.server.setFaults([...this.faults.values()]);
+    const old = this.faults.get(id);
+    const kept = old ?? { serial: ++this.serials, counters: sharedWords(counter) };
+    this.faults.set(id, { ...kept, rule, seed: rule.seed ?? randomInt(2 ** 32), progress: sharedWords(mark) });
+    await this.publishWithout(old);
     const namesExpired = isHiddenBy("names", rule) ? sleep(nameMs + roundingMs) : undefined;
     if (isHiddenBy("attributes", rule)) this.server.endLeases();
     await namesExpired;
@@ -37,7 +37,7 @@ export class IoDriver implements Driver<IoRule> {
   async recover(id: string): Promise<Counts> {
     const fault = this.faults.get(id);
     this.faults.delete(id);
-    await this.server.setFaults([...this.faults.values()]);
+    await this.publishWithout(fault);
     return countsOf(fault);
   }
 
@@ -46,22 +46,33 @@ export class IoDriver implements Driver<IoRule> {
   }
 
   warningsFor(rule: IoRule): string[] {
-    const missed = rule.methods.filter((method) => outOfReach.includes(method));
-    if (missed.length === 0 || rule.methods.length === ioMethods.length) return [];
-    return [`no fault can reach ${missed.join(" or ")}, which the kernel handles by itself`];
+    return reachWarnings(rule);
   }
+
+  /** Puts the faults in force, and clears up after the one that has `ended`. */
+  private async publishWithout(ended: Fault | undefined): Promise<void> {
+    if (!ended?.rule.mistake) return this.publish();
+    const fading = { ...ended, serial: ++this.serials, rule: { ...ended.rule, methods: [] } };
+    this.fading.add(fading);
+    await this.publish();
+    const scrubbed = this.server.scrub().then(() => {
+      this.fading.delete(fading);
+      return this.publish();
+    });
+    await Promise.race([scrubbed, sleep(scrubPatienceMs, undefined, { ref: false })]);
+  }
+
+  private publish(): Promise<void> {
+    return this.server.setFaults([...this.faults.values(), ...this.fading]);
+  }
+}
+
+function sharedWords(names: object): BigInt64Array {
+  return new BigInt64Array(new SharedArrayBuffer(Object.keys(names).length * 8));
 }
 
 function countsOf(fault: Fault | undefined): Counts {
   const read = (index: number): number => (fault ? Number(Atomics.load(fault.counters, index)) : 0);
   // Hits first, so that they never seem to outnumber the matches.
   return { hits: read(counter.hits), matched: read(counter.matched) };
-}
-
-function checkReach(rule: IoRule): void {
-  if (rule.methods.every((method) => outOfReach.includes(method))) {
-    throw new InputError(
-      `no fault can reach ${rule.methods.join(" or ")}, which the kernel handles by itself; try getattr or open`,
-    );
-  }
 }

@@ -1,4 +1,5 @@
 import type { Fault, Hit } from "./faults/fault.js";
+import type { TraceMemory } from "./faults/traces.js";
 import type { NodeMemory } from "./state/nodes.js";
 
 export interface Volume {
@@ -24,6 +25,7 @@ export interface Shared {
   volumes: MountedVolume[];
   nodes: NodeMemory;
   handles: SharedArrayBuffer;
+  traces: TraceMemory;
   seats: SharedArrayBuffer;
   lead: SharedArrayBuffer;
   /** Watches the volumes' devices and the two descriptors below. */

@@ -3,6 +3,8 @@ import { fdatasync, fsync } from "node:fs";
 import type { Log } from "../log.js";
 import { Delays } from "./faults/delays.js";
 import type { Fault } from "./faults/fault.js";
+import { Scrubber } from "./faults/scrubber.js";
+import { allocateTraces, Traces } from "./faults/traces.js";
 import { Reply } from "./fuse/reply.js";
 import { Interrupts } from "./interrupts.js";
 import { O_CLOEXEC, O_NONBLOCK } from "./linux/constants.js";
@@ -35,6 +37,7 @@ export class Server {
   private readonly delays: Delays;
   private readonly locks: Locks;
   private readonly pruner: Pruner;
+  private readonly scrubber: Scrubber;
   private faults: Fault[] = [];
 
   /** Resolves when someone else has unmounted a volume, and rejects if no worker can run. */
@@ -47,6 +50,7 @@ export class Server {
       volumes,
       nodes: allocateNodes(),
       handles: allocateHandles(),
+      traces: allocateTraces(),
       seats: allocateSeats(),
       lead: allocateLead(),
       epoll: this.epoll,
@@ -66,6 +70,7 @@ export class Server {
     this.delays = new Delays(resumed.writing, interrupts, (serial) => this.faults.some((f) => f.serial === serial));
     this.locks = new Locks(reply, interrupts, () => this.pool.settle());
     this.pruner = new Pruner(this.nodes, volumes, log);
+    this.scrubber = new Scrubber(new Traces(shared.traces, this.nodes), this.nodes, volumes, log);
     // Node waits for its workers at exit, and they would wait in the kernel for ever.
     process.once("exit", () => this.stop());
   }
@@ -104,6 +109,11 @@ export class Server {
 
   endLeases(): void {
     endLeases(this.nodes, this.volumes);
+  }
+
+  /** Resolves once the page cache holds nothing that a mistake has made wrong so far. */
+  scrub(): Promise<void> {
+    return this.scrubber.scrub();
   }
 
   private stop(): void {

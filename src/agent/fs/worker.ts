@@ -1,9 +1,12 @@
 // A worker's whole life is this loop. It blocks in the kernel and never returns to Node's event loop.
 import { parentPort, workerData, type MessagePort } from "node:worker_threads";
 import { errno } from "../../api/errno.js";
-import type { Hit } from "./faults/fault.js";
-import { Matcher } from "./faults/matcher.js";
+import { disguised } from "./faults/altered/attributes.js";
+import { altered } from "./faults/altered/index.js";
+import { waitOf, type Hit } from "./faults/fault.js";
+import { Matcher, noHits } from "./faults/matcher.js";
 import { pack, receive } from "./faults/parcel.js";
+import { Traces } from "./faults/traces.js";
 import { Reply } from "./fuse/reply.js";
 import { Request } from "./fuse/request.js";
 import { nextReadable, unwatch } from "./linux/epoll.js";
@@ -41,13 +44,14 @@ const volumes = new Map(data.volumes.map((volume) => [volume.device, volume]));
 const call: Call = {
   volume: data.volumes[0] as MountedVolume,
   node: 0,
+  hits: noHits,
   request,
   reply: new Reply(),
   nodes,
   descriptors: new Descriptors(nodes),
   handles: new Handles(data.handles),
   identity: new Identity(),
-  faults: new Matcher(data.faults, new Int32Array(data.generation), port),
+  faults: new Matcher(data.faults, new Int32Array(data.generation), port, new Traces(data.traces, nodes)),
   seats,
   seat,
   post: (message) => port.postMessage(message),
@@ -61,9 +65,10 @@ function serveNew(device: number): void {
     call.post({ kind: "unmounted", device });
     return;
   }
+  const inForce = call.faults.inForce();
   const operation = begin(device);
-  const hits = call.faults.hits(operation, call);
-  if (hits.length > 0 && hits.some((hit) => hit.delayMs > 0)) postpone([...hits]);
+  const hits = inForce ? call.faults.hits(operation, call) : noHits;
+  if (hits.length > 0 && waitOf(hits) > 0) postpone([...hits]);
   else finish(operation, hits);
 }
 
@@ -73,7 +78,9 @@ function postpone(hits: Hit[]): void {
 
 function serveDelayed(): void {
   const label = receive(data.resumed, request);
-  if (label) finish(begin(label.device), call.faults.stillInForce(label.hits));
+  if (!label) return;
+  const hits = call.faults.stillInForce(label.hits);
+  finish(begin(label.device), hits);
 }
 
 function begin(device: number): Operation {
@@ -81,7 +88,9 @@ function begin(device: number): Operation {
   if (seats.raiseAlarm()) call.post({ kind: "saturated" });
   call.volume = volumes.get(device) as MountedVolume;
   call.node = nodeOf(call.volume, request.nodeId);
-  return operationFor(request.opcode);
+  const operation = operationFor(request.opcode);
+  if (request.disguise) return disguised(operation, call);
+  return call.faults.alters ? altered(operation, call) : operation;
 }
 
 function finish(operation: Operation, hits: readonly Hit[]): void {
@@ -96,6 +105,7 @@ function finish(operation: Operation, hits: readonly Hit[]): void {
 
 function resultOf(operation: Operation, hits: readonly Hit[]): number {
   for (const hit of hits) if (hit.errno) return operation.refuse?.(call, hit.errno) ?? -hit.errno;
+  call.hits = hits;
   try {
     if (!operation.anonymous) call.identity.become(request.uid, request.gid);
     return operation.serve(call);

@@ -1,23 +1,13 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { errnoName } from "../../../src/api/errno.js";
 import { untilTrue } from "../../support/until.js";
 import { describeMounted, layout, mounted, mountedForSuite } from "./mounting.js";
-
-/** A mount, and an application that has `file` open and cached. */
-async function withOpenFile(mount) {
-  const app = await mount.application();
-  await app(({ fs, kept }) => {
-    fs.writeFileSync("file", Buffer.alloc(65536, "x"));
-    kept.fd = fs.openSync("file", "r+");
-    fs.readFileSync(kept.fd);
-  });
-  return { ...mount, app };
-}
+import { hitsReach, withOpenFile } from "./open-file.js";
 
 const write = ({ fs, kept, attempt }) => attempt(() => fs.writeSync(kept.fd, "y", 0));
 const read = ({ fs, kept, attempt }) => attempt(() => fs.readSync(kept.fd, Buffer.alloc(1), 0, 1, 0));
 const writeTo = ({ fs, attempt }, ...names) => names.map((name) => attempt(() => fs.writeFileSync(name, "text")));
-const hitsReach = (fault, hits) => untilTrue(async () => (await fault.status()).hits >= hits);
 
 /** For each method, a call that uses it once, and works again afterwards. */
 const calls = {
@@ -134,6 +124,48 @@ describeMounted("an errno fault", () => {
     expect(await failuresFor(8)).not.toEqual(first);
   });
 
+  it("selects by an expression on the path below the mount point", async () => {
+    const { app, fault } = await withOpenFile(mount());
+    await app(({ fs }) => fs.mkdirSync("wal"));
+    await fault({ errno: "EIO", methods: ["write"], pathRegex: "^wal/\\d" });
+    expect(await app(writeTo, "wal/1.seg", "wal/a", "1")).toEqual(["EIO", "ok", "ok"]);
+  });
+
+  it("draws a random errno from 7 to 53, but never ENOSYS", async () => {
+    const { app, fault } = await withOpenFile(mount());
+    await fault({ errno: "random", methods: ["write"], seed: 1 });
+    const names: string[] = await app(({ fs, kept, attempt }) =>
+      Array.from({ length: 1000 }, () => attempt(() => fs.writeSync(kept.fd, "y", 0))),
+    );
+    const expected = Array.from({ length: 47 }, (_, n) => errnoName(7 + n)).filter((name) => name !== "ENOSYS");
+    expect(new Set(names)).toEqual(new Set(expected));
+  });
+
+  it("hits the Nth call alone, counted afresh for a new rule with the same id", async () => {
+    const { app, agent } = await withOpenFile(mount());
+    for (const errno of ["EIO", "ENOSPC"]) {
+      const applied = await agent.apply({ id: "a", io: { errno, methods: ["write"], after: 2, times: 1 } });
+      expect([await app(write), await app(write), await app(write), await app(write)]).toEqual([1, 1, errno, 1]);
+      expect(await applied.status()).toMatchObject({ matched: 4, hits: 1 });
+    }
+  });
+
+  it("keeps to its times while many threads call at once", async () => {
+    const { app, fault } = await withOpenFile(mount());
+    const applied = await fault({ errno: "EIO", methods: ["fsync"], after: 100, times: 37, percent: 50 });
+    const failures = await app(async ({ fs }) => {
+      let failures = 0;
+      const sync = async (_, n) => {
+        const file = await fs.promises.open(`${n}`, "w");
+        for (let call = 0; call < 25; call++) await file.sync().catch(() => failures++);
+        await file.close();
+      };
+      await Promise.all(Array.from({ length: 16 }, sync));
+      return failures;
+    });
+    expect([failures, await applied.recover()]).toMatchObject([37, { matched: 400, hits: 37 }]);
+  });
+
   it("leaves old and new descriptors working when it expires", async () => {
     const { app, agent } = await withOpenFile(mount());
     const applied = await agent.apply({ io: { errno: "EIO" }, duration: "100ms" });
@@ -157,10 +189,17 @@ describeMounted("an errno fault", () => {
       says: /\/elsewhere is not covered; this agent covers \/.*\/data/,
     },
     { io: { errno: "EIO", methods: ["access"] }, says: /no fault can reach access/ },
+    { io: { errno: "EIO", methods: ["release"] }, says: /errno cannot affect release/ },
+    { io: { errno: "EIOO" }, says: /errno: no errno "EIOO"; did you mean EIO/ },
+    { io: { errno: "EIO", methods: ["wrte"] }, says: /methods: no method "wrte"; did you mean write/ },
+    { io: { delay: "100" }, says: /delay: "100" has no unit/ },
+    { io: { errno: "EIO", percent: 101 }, says: /percent: 101 is not from 0 to 100/ },
+    { io: { errno: "EIO", path: "[a" }, says: /path: .*\[/ },
+    { io: { errno: "EIO", pathRegex: "(a" }, says: /pathRegex: .*missing closing \)/ },
   ])("is refused as $io, and those in force stay", async ({ io, says }) => {
-    const { app, fault } = await withOpenFile(mount());
-    await fault({ errno: "EDQUOT", methods: ["fsync", "truncate"] });
-    await expect(fault(io)).rejects.toThrow(says);
+    const { app, agent } = await withOpenFile(mount());
+    await agent.apply({ id: "a", io: { errno: "EDQUOT", methods: ["fsync", "truncate"] } });
+    await expect(agent.apply({ id: "a", io })).rejects.toThrow(says);
     expect(await app(({ c, kept }) => c("int fsync(int)", kept.fd))).toBe("EDQUOT");
     expect(await app(write)).toBe(1);
   });
@@ -238,6 +277,31 @@ describeMounted("a latency fault", () => {
     }
     writeFileSync(join(original, "stop"), "");
     expect(await loops).toEqual([[true], []]);
+  });
+});
+
+describeMounted("5,000 open, cached files", () => {
+  it("are each hit by one fault after another, and are whole again after it", async () => {
+    const { agent, application } = await mounted();
+    const app = await application();
+    await app(({ fs, kept }) => {
+      kept.fds = Array.from({ length: 5000 }, (_, n) => fs.openSync(`${n}`, "w+"));
+      for (const fd of kept.fds) fs.writeSync(fd, "x");
+    });
+    const look = ({ fs, kept, attempt }) => {
+      const data = Buffer.alloc(1);
+      const one = (fd) => attempt(() => fs.readSync(fd, data, 0, 1, 0) && `${data} ${fs.fstatSync(fd).size}`);
+      return [...new Set(kept.fds.map(one))];
+    };
+    expect(await app(look)).toEqual(["x 1"]);
+    for (const [io, seen] of [
+      [{ errno: "EIO", methods: ["read"] }, "EIO"],
+      [{ attr: { size: 9 } }, "x 9"],
+      [{ mistake: {} }, "\0 1"],
+    ] as const) {
+      expect(await agent.withFault({ io }, () => app(look))).toMatchObject({ result: [seen], hits: 5000 });
+      expect(await app(look)).toEqual(["x 1"]);
+    }
   });
 });
 

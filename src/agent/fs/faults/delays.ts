@@ -1,5 +1,6 @@
 import type { Interrupts } from "../interrupts.js";
 import type { Delayed } from "../messages.js";
+import { waitOf } from "./fault.js";
 import { send } from "./parcel.js";
 
 interface Held extends Delayed {
@@ -10,7 +11,7 @@ interface Held extends Delayed {
 /** The longest that `setTimeout` takes. */
 const longestTimer = 2 ** 31 - 1;
 
-/** The timers of delayed requests, on the main thread. The delays of several faults add up. */
+/** The timers of delayed requests, on the main thread. */
 export class Delays {
   private readonly held = new Set<Held>();
 
@@ -39,7 +40,7 @@ export class Delays {
   private review(held: Held): void {
     if (!this.held.has(held)) return;
     clearTimeout(held.timer);
-    const delayMs = held.hits.reduce((sum, hit) => sum + (this.isInForce(hit.serial) ? hit.delayMs : 0), 0);
+    const delayMs = waitOf(held.hits.filter((hit) => this.isInForce(hit.serial)));
     const leftMs = held.since + delayMs - performance.now();
     if (leftMs <= 0 && send(this.pipe, held.parcel)) {
       this.held.delete(held);

@@ -1,19 +1,25 @@
 import { receiveMessageOnPort, type MessagePort } from "node:worker_threads";
 import { compileGlob } from "../../../api/glob.js";
-import type { IoMethod, IoRule } from "../../../api/io-fault.js";
+import { changesIdentity, type IoMethod, type IoRule } from "../../../api/io-fault.js";
 import { compileRegex } from "../../../api/io-regex.js";
 import type { MountedVolume } from "../messages.js";
-import type { Call, Operation } from "../ops/operation.js";
+import { methodsOf, type Call, type Operation } from "../ops/operation.js";
 import { decide } from "./actions.js";
 import type { Fault, Hit } from "./fault.js";
+import { stage } from "./stains.js";
+import { maskOf, type Traces } from "./traces.js";
 
-/** The methods that each of the kernel's caches would answer without us. */
-const hiddenBy = { attributes: ["read", "getattr"], names: ["lookup"] } satisfies Record<string, IoMethod[]>;
+/** For each of the kernel's caches, whether it would answer calls that a rule is meant for. */
+const hides = {
+  attributes: ({ methods }) => methods.includes("read") || methods.includes("getattr"),
+  names: ({ methods, attr }) =>
+    methods.includes("lookup") || changesIdentity(attr) || (attr?.perm ?? attr?.uid ?? attr?.gid) !== undefined,
+} satisfies Record<string, (rule: IoRule) => boolean>;
 
-type Cache = keyof typeof hiddenBy;
+type Cache = keyof typeof hides;
 
 export function isHiddenBy(cache: Cache, rule: IoRule): boolean {
-  return hiddenBy[cache].some((method) => rule.methods.includes(method));
+  return hides[cache](rule);
 }
 
 interface Compiled extends Fault {
@@ -21,19 +27,22 @@ interface Compiled extends Fault {
   regex?: (path: string) => boolean;
 }
 
-const noHits: readonly Hit[] = [];
+export const noHits: readonly Hit[] = [];
 
 /** A worker's copy of the faults in force. It costs a request one atomic load while there are none. */
 export class Matcher {
   generation = 0;
-  private faults: Compiled[];
+  /** Whether some fault works on what calls carry, as of the last `inForce`. */
+  alters = false;
+  private faults: Compiled[] = [];
 
   constructor(
     faults: Fault[],
     private readonly posted: Int32Array,
     private readonly port: MessagePort,
+    readonly traces: Traces,
   ) {
-    this.faults = faults.map(compile);
+    this.adopt(faults);
   }
 
   inForce(): boolean {
@@ -42,21 +51,33 @@ export class Matcher {
       this.generation = generation;
       let latest: Fault[] | undefined;
       for (let next; (next = receiveMessageOnPort(this.port));) latest = next.message as Fault[];
-      if (latest) this.faults = latest.map(compile);
+      if (latest) this.adopt(latest);
     }
     return this.faults.length > 0;
   }
 
-  /** Offers the request to every fault, each of which counts it by itself. */
+  /** Offers the request to every fault as of the last `inForce`, each of which counts it by itself. */
   hits(operation: Operation, call: Call): readonly Hit[] {
-    if (!this.inForce() || !operation.methods) return noHits;
-    const methods = typeof operation.methods === "function" ? operation.methods(call) : operation.methods;
+    if (!operation.methods) return noHits;
+    const methods = methodsOf(operation, call);
+    const hits = this.selecting({ ...operation, methods }, call).flatMap((fault) => decide(fault) ?? []);
+    if (!operation.pace || hits.some((hit) => hit.errno)) return hits;
+    return [...hits, ...operation.pace(call, hits, methods.length === 0)];
+  }
+
+  /** The faults whose filters select the request, oldest first. It is not counted. */
+  selecting(operation: Omit<Operation, "serve">, call: Call): Fault[] {
+    const methods = methodsOf(operation, call);
     let paths: string[] | undefined;
     const pathsOnce = (): string[] => (paths ??= operation.paths?.(call) ?? [call.nodes.pathOf(call.node)]);
     return this.faults
-      .filter((fault) => methods.some((method) => fault.rule.methods.includes(method)))
-      .filter((fault) => covers(fault, call.volume, pathsOnce))
-      .flatMap((fault) => decide(fault) ?? []);
+      .filter(({ rule }) => methods.some((method) => rule.methods.includes(method)) && !operation.spares?.(rule))
+      .filter((fault) => covers(fault, call.volume, pathsOnce));
+  }
+
+  /** The faults in a mask that an earlier request of the same call left. */
+  among(mask: number, method: IoMethod, call: Call): Fault[] {
+    return mask === 0 ? [] : this.selecting({ methods: [method] }, call).filter((fault) => mask & maskOf([fault]));
   }
 
   /** Leaves out the hits of faults that ended while their request was delayed. */
@@ -66,10 +87,16 @@ export class Matcher {
 
   /** Whether a fault would miss calls on the node if the kernel cached this for it. Other files keep their speed. */
   bypassesCache(cache: Cache, { volume, nodes }: Call, node: number): boolean {
-    return (
-      this.inForce() &&
-      this.faults.some((fault) => isHiddenBy(cache, fault.rule) && covers(fault, volume, () => [nodes.pathOf(node)]))
+    if (!this.inForce()) return false;
+    if (this.traces.stains.stageOf(node) !== stage.clean) return true;
+    return this.faults.some(
+      (fault) => isHiddenBy(cache, fault.rule) && covers(fault, volume, () => [nodes.pathOf(node)]),
     );
+  }
+
+  private adopt(faults: Fault[]): void {
+    this.faults = faults.map(compile);
+    this.alters = faults.some(({ rule }) => rule.attr ?? rule.mistake ?? rule.throttle);
   }
 }
 

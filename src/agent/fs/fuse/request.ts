@@ -25,12 +25,22 @@ export class Request {
     return this.memory.u32(16);
   }
 
+  /** The high word of the node id, which is 0 unless a fault has given the file another kind. */
+  get disguise(): number {
+    return this.memory.u32(20);
+  }
+
   get uid(): number {
     return this.memory.u32(24);
   }
 
   get gid(): number {
     return this.memory.u32(28);
+  }
+
+  /** The calling thread, or 0 for one in another container. */
+  get pid(): number {
+    return this.memory.u32(32);
   }
 
   /** The file handle that leads the body of a request on an open file. It is the backing descriptor. */

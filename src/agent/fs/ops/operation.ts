@@ -1,4 +1,5 @@
-import type { IoMethod } from "../../../api/io-fault.js";
+import type { IoMethod, IoRule } from "../../../api/io-fault.js";
+import type { Hit } from "../faults/fault.js";
 import type { Matcher } from "../faults/matcher.js";
 import { rootId } from "../fuse/protocol.js";
 import type { Reply } from "../fuse/reply.js";
@@ -15,6 +16,8 @@ export interface Call {
   volume: MountedVolume;
   /** The file that the request is about, or the directory in which it names one. */
   node: number;
+  /** What the faults have decided to do to it. */
+  hits: readonly Hit[];
   readonly request: Request;
   readonly reply: Reply;
   readonly nodes: Nodes;
@@ -38,6 +41,14 @@ export interface Operation {
   anonymous?: boolean;
   /** Runs in place of `serve` when a fault fails the request. By default the errno is all that happens. */
   refuse?(call: Call, errno: number): number;
+  /** Whether a fault passes the request over, although its filters select it. */
+  spares?(rule: IoRule): boolean;
+  /** The waits that throttles add to the request's `hits`. One that `continues` a call has none of its own. */
+  pace?(call: Call, hits: readonly Hit[], continues: boolean): Hit[];
+}
+
+export function methodsOf({ methods = [] }: Pick<Operation, "methods">, call: Call): readonly IoMethod[] {
+  return typeof methods === "function" ? methods(call) : methods;
 }
 
 /** The kernel expects no answer, or the main thread will give it. */

@@ -25,6 +25,8 @@ export const field = {
   leasedAt: 12,
   /** Set once a POSIX lock was asked for, after which a close must release locks. */
   locked: 13,
+  /** Its `stage` in faults/stains.ts, which is 0 unless a mistake has made its cached pages wrong. */
+  stain: 14,
 } as const;
 
 export type Field = (typeof field)[keyof typeof field];
@@ -36,7 +38,7 @@ export const none = 0;
 export const maxNodes = 1 << 21;
 
 const recordWords = 24;
-const fieldWords = 14;
+const fieldWords = 15;
 const shortName = (recordWords - fieldWords) * 4;
 
 export interface RecordMemory {
