@@ -43,6 +43,13 @@ describeMounted("a throttle", () => {
     expect(tries.at(-1)).toBeLessThan(1000);
   });
 
+  it("charges nothing for what lies past the end of a file", async () => {
+    const { app, fault } = await withOpenFile(mount());
+    await app(({ fs, kept }) => fs.ftruncateSync(kept.fd, 2));
+    await fault({ throttle: 20 });
+    expect(await app(transfer, "read", 4096, 1)).toMatchObject({ result: 2 });
+  });
+
   it("is shared by calls on several files", async () => {
     const { app, fault } = await withOpenFile(mount());
     await fault({ throttle: "1M", methods: ["write"] });

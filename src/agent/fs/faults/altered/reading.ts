@@ -1,6 +1,7 @@
 // A read is decided at its gate, the check of attributes that precedes it. The gate knows neither its place nor its
 // size, so a hit empties the file's page cache, and the requests for data that follow carry the hit out.
 import { errno } from "../../../../api/errno.js";
+import { statFd, status, statx } from "../../linux/files.js";
 import { pageSize } from "../../linux/libc.js";
 import { methodsOf, type Call, type Operation } from "../../ops/operation.js";
 import { draw, type Damage } from "../fault.js";
@@ -59,7 +60,7 @@ export function alteredRead(read: Operation, call: Call): Operation {
     spares: (rule) => rule.mistake !== undefined,
     pace({ request, faults }, hits) {
       const throttles = isGated ? faults.traces.get(request.handle, carry.readThrottles) : maskOf(hits);
-      return pace(faults.among(throttles, "read", call), request.u32(16));
+      return throttles ? pace(faults.among(throttles, "read", call), bytesToRead(call)) : [];
     },
     serve() {
       const length = read.serve(call);
@@ -67,6 +68,12 @@ export function alteredRead(read: Operation, call: Call): Operation {
       return length;
     },
   };
+}
+
+/** The kernel asks for whole pages, also where the file ends. */
+function bytesToRead({ request }: Call): number {
+  const left = statFd(request.handle) < 0 ? Infinity : Number(status.i64(statx.size)) - Number(request.i64(8));
+  return Math.max(0, Math.min(request.u32(16), left));
 }
 
 /** Read-ahead would be charged to a throttle, and would put a mistake where the caller is not reading. */
