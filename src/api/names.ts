@@ -19,6 +19,8 @@ export const annotation = {
   injected: "pillion.dev/injected",
   /** On an injected pod: a JSON list of `AgentRecord`. */
   agents: "pillion.dev/agents",
+  /** kubectl's own: the container that `logs` and `exec` go to. */
+  defaultContainer: "kubectl.kubernetes.io/default-container",
   /** On a pod whose request could not be met: `Reason: message`. */
   notInjected: "pillion.dev/not-injected",
 } as const;

@@ -2,6 +2,7 @@ import type { ConfigMap, StringMap } from "../api/kubernetes.js";
 import { hasLabels } from "../api/labels.js";
 import { readConfigs, type ConfigEntry } from "./config-entry.js";
 import type { Finding, Origin } from "./finding.js";
+import { Merger } from "./merge/merger.js";
 import { Renderer } from "./render/renderer.js";
 import { isUsable, readTemplate, type TemplateEntry } from "./template-entry.js";
 
@@ -23,6 +24,7 @@ export const anyNamespace = "";
 /** The templates and injection configs that pods can ask for. What it holds depends on no order of arrival. */
 export class Catalog {
   readonly renderer = new Renderer();
+  readonly merger = new Merger();
   private readonly templates = new Map<string, TemplateEntry>();
   /** By namespace, then by ConfigMap. */
   private readonly configs = new Map<string, Map<string, ConfigEntry[]>>();

@@ -48,6 +48,11 @@ export const sidecarShapes: Shapes = {
   },
 };
 
+/** How messages name a sidecar. */
+export function subjectOf(template: string, config: string | undefined): string {
+  return config === undefined ? `template ${template}` : `template ${template} (config ${config})`;
+}
+
 export const containerLists = ["initContainers", "containers"] as const;
 export type ContainerList = (typeof containerLists)[number];
 

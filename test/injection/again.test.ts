@@ -192,6 +192,26 @@ describe("for any pod and any templates", () => {
     );
   }
 
+  it("a pod gets the same answer whichever pods came before it", () => {
+    fc.assert(
+      fc.property(pods, pods, sidecars("p"), sidecars("q"), (one, two, p, q) => {
+        const fresh = () => catalogOf(template("p", JSON.stringify(p)), template("q", JSON.stringify(q)));
+        const shared = fresh();
+        // Each differs from the first in one part only.
+        const apps = Object.entries(two.spec.containers.at(-1)).map(([key, value]) => ({
+          containers: one.spec.containers.map((each) => (each.name === "app" ? { ...each, [key]: value } : each)),
+        }));
+        const specs = [{}, ...apps, ...Object.entries(two.spec).map(([key, value]) => ({ [key]: value }))];
+        const subjects = [
+          ...specs.map((spec) => ({ ...one, spec: { ...one.spec, ...spec } })),
+          { ...one, metadata: two.metadata },
+        ];
+        for (const subject of subjects) expect(admit(subject, shared)).toEqual(admit(subject, fresh()));
+      }),
+      { numRuns: 25 },
+    );
+  });
+
   it("the patch applies, the pod loses nothing, and a second pass changes nothing", () => {
     fc.assert(
       fc.property(pods, sidecars("p"), sidecars("q"), (subject, p, q) => {

@@ -315,6 +315,12 @@ describe("an agent", () => {
     expect([container(stored, "o").env, container(stored, "app").env]).toEqual([undefined, undefined]);
   });
 
+  it("gets the control CA of the moment", () => {
+    const catalog = catalogOf(template("t", "containers: [{name: s, image: x, command: [chaosfs]}]"));
+    const caOf = (controlCa) => container(admit(pod(), catalog, namespace(), { controlCa }).pod, "s").env.at(-1).value;
+    expect([caOf("old"), caOf("new")]).toEqual(["old", "new"]);
+  });
+
   it("never goes on the host's network, though other sidecars do", () => {
     const spec = { hostNetwork: true };
     expect(run("containers: [{name: s, image: x, command: [chaosfs]}]", { spec }).reason).toBe("HostNetwork");

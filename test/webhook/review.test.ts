@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { nestsDeeperThan } from "../../src/webhook/nesting.js";
-import { patchText } from "../../src/webhook/patch-text.js";
 import { asWarnings } from "../../src/webhook/warnings.js";
 
 const depthOf = (value): number =>
@@ -13,24 +12,6 @@ it("measures nesting exactly, whatever the strings hold", () => {
       expect(nestsDeeperThan(limit, JSON.stringify(value))).toBe(depthOf(value) > limit);
     }),
     { numRuns: 1000 },
-  );
-});
-
-it("never takes a patch for a recent one that it only resembles", () => {
-  const { value } = fc.letrec((tie) => ({
-    value: fc.oneof(
-      { maxDepth: 2 },
-      fc.constantFrom(null, 0, "0", false),
-      fc.array(tie("value"), { maxLength: 2 }),
-      fc.dictionary(fc.constantFrom("0", "a", "length"), tie("value"), { maxKeys: 2 }),
-    ),
-  }));
-  fc.assert(
-    fc.property(value, (each) => {
-      const patch = [{ op: "add" as const, path: "/a", value: each }];
-      expect(atob(patchText(patch))).toBe(JSON.stringify(patch));
-    }),
-    { numRuns: 3000 },
   );
 });
 

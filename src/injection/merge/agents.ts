@@ -11,12 +11,10 @@ export function agentFlags({ command, args }: Container): string[] | undefined {
 
 /** The values of a flag, written with one dash or two, and with `=` or as the next word. */
 export function flagValues(flags: string[], name: string): string[] {
-  const values: string[] = [];
-  flags.forEach((word, index) => {
-    const [, flag, value = flags[index + 1]] = (word.includes(name) && /^--?([^=]+)(?:=(.*))?$/s.exec(word)) || [];
-    if (flag === name && value !== undefined) values.push(value);
+  return flags.flatMap((word, index) => {
+    const [, flag, value = flags[index + 1]] = /^--?([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
+    return flag === name ? (value ?? []) : [];
   });
-  return values;
 }
 
 /** Undefined for a container that is no agent. */

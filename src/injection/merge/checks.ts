@@ -48,7 +48,7 @@ function checkContainer(merge: Merge, container: Container): void {
 function checkMount(merge: Merge, container: Container, { name, mountPropagation }: VolumeMount): void {
   const volumes = merge.pod.spec?.volumes ?? [];
   if (!volumes.some((volume) => volume.name === name)) {
-    const own = merge.original.spec?.volumes?.map((volume) => volume.name) ?? [];
+    const own = merge.original.spec?.volumes?.flatMap((volume) => volume.name || []) ?? [];
     const remedy = own.length > 0 ? `add it, or name one of ${own.join(", ")}` : "add it to the pod";
     throw merge.conflict(`mounts volume ${name}, which the pod lacks`, remedy);
   }

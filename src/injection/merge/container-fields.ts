@@ -26,13 +26,8 @@ export function patchContainer(merge: Merge, { container, path }: Placed, patch:
     const index = mounts.findIndex(({ mountPath }) => samePath(mountPath, mount.mountPath));
     const old = mounts[index];
     if (!old) append("volumeMounts", [mount]);
-    else if (!isSame(old, mount)) merge.set([...path, "volumeMounts", index], mount);
+    else if (!isDeepStrictEqual(old, mount)) merge.set([...path, "volumeMounts", index], mount);
   }
-}
-
-/** Most overwritten mounts differ in their propagation, which is much quicker to tell. */
-function isSame(a: VolumeMount, b: VolumeMount): boolean {
-  return a.mountPropagation === b.mountPropagation && isDeepStrictEqual(a, b);
 }
 
 /** A shared mount is written for no container in particular, so it may drop what one of them relied on. */

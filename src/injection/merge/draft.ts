@@ -1,4 +1,5 @@
 import jsonPatch, { type Operation } from "fast-json-patch";
+import { own } from "../../api/json.js";
 import type { Pod } from "../../api/kubernetes.js";
 
 export type Path = (string | number)[];
@@ -14,7 +15,7 @@ export class Draft {
   private readonly copies = new Set<unknown>();
 
   constructor(original: Pod) {
-    this.pod = copyOf(original);
+    this.pod = { ...original };
   }
 
   /** Adds or replaces a value, and makes any map above it that is missing. */
@@ -23,7 +24,7 @@ export class Draft {
     const key = path.at(-1) ?? "";
     const holder = this.reach(above);
     if (!holder) return this.set(above, { [key]: value });
-    this.patch.push({ op: Object.hasOwn(holder, key) ? "replace" : "add", path: pointer(path), value });
+    this.patch.push({ op: own(holder, String(key)) === undefined ? "add" : "replace", path: pointer(path), value });
     holder[key] = value;
   }
 
@@ -50,18 +51,13 @@ export class Draft {
       let child = holder[key];
       if (child === undefined || child === null) return undefined;
       if (!this.copies.has(child)) {
-        child = Array.isArray(child) ? child.slice() : copyOf(child);
+        child = Array.isArray(child) ? child.slice() : { ...child };
         this.copies.add((holder[key] = child));
       }
       holder = child as Holder;
     }
     return holder;
   }
-}
-
-/** V8 adds a field to this several times faster than to a copy made by spreading. */
-export function copyOf<T extends object>(object: T): T {
-  return Object.assign({}, object);
 }
 
 function pointer(path: Path): string {

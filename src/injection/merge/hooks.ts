@@ -1,10 +1,11 @@
 import { own } from "../../api/json.js";
 import type { Container, VolumeMount } from "../../api/kubernetes.js";
+import { annotation } from "../../api/names.js";
 import { isShell } from "../rules/shell.js";
 import { runsOnce, samePath, tidyPath, type Sidecar } from "../sidecar.js";
 import type { Merge, Placed } from "./merge.js";
 
-const defaultContainer = "kubectl.kubernetes.io/default-container";
+const { defaultContainer } = annotation;
 
 /**
  * The kubelet starts containers in order and waits for each one's hook, but a hook does not hold back its own

@@ -20,11 +20,8 @@ export class Merge extends Draft {
   readonly injected = new Map<string, string>();
   private readonly claims = new Map<string, { subject: string; value: unknown }>();
 
-  /** `templates` is how many will be merged. */
-  constructor(
-    readonly original: Pod,
-    private readonly templates: number,
-  ) {
+  /** `original` is the pod's outline. */
+  constructor(readonly original: Pod) {
     super(original);
   }
 
@@ -44,7 +41,6 @@ export class Merge extends Draft {
 
   /** Two templates may set the same thing only to the same value. */
   claim(what: string, value: unknown): void {
-    if (this.templates < 2) return;
     const earlier = this.claims.get(what);
     if (earlier && earlier.subject !== this.subject && !isDeepStrictEqual(earlier.value, value)) {
       throw this.conflict(`and ${earlier.subject} disagree on ${what}`, "ask for one of them, or make them agree");

@@ -1,11 +1,10 @@
 import { own } from "../../api/json.js";
-import type { Container, Pod } from "../../api/kubernetes.js";
+import type { Container } from "../../api/kubernetes.js";
 import { samePath, unset, type Sidecar } from "../sidecar.js";
 import { Unmet } from "../unmet.js";
 import { agentFlags, agentVariables } from "./agents.js";
 import { patchContainer, warnOfLostOptions } from "./container-fields.js";
 import { addContainers } from "./containers.js";
-import { copyOf } from "./draft.js";
 import { addHooks } from "./hooks.js";
 import type { Merge, Placed } from "./merge.js";
 import { addPodFields } from "./pod-fields.js";
@@ -21,7 +20,7 @@ export function mergeSidecar(merge: Merge, sidecar: Sidecar, controlCa?: string)
   patchContainers(merge, sidecar);
   if (hasHooks) addHooks(merge, sidecar);
   addPodFields(merge, sidecar);
-  if (runsToCompletion(merge.original) && sidecar.containers?.length) {
+  if ((merge.original.spec?.restartPolicy ?? "Always") !== "Always" && sidecar.containers?.length) {
     merge.warn(
       "adds a classic sidecar, which keeps a Job from finishing; make it an init container with restartPolicy: Always",
     );
@@ -50,12 +49,5 @@ function withAgentVariables(merge: Merge, container: Container, controlCa?: stri
     throw new Unmet("HostNetwork", problem, "remove hostNetwork from the pod");
   }
   const variables = unset(container.env, agentVariables(merge.original, controlCa), ({ name }) => name);
-  return Object.assign(copyOf(container), { env: container.env?.concat(variables) ?? variables });
-}
-
-function runsToCompletion({ spec, metadata }: Pod): boolean {
-  return (
-    (spec?.restartPolicy ?? "Always") !== "Always" ||
-    (metadata?.ownerReferences ?? []).some(({ kind }) => kind === "Job")
-  );
+  return { ...container, env: [...(container.env ?? []), ...variables] };
 }

@@ -1,10 +1,9 @@
-import type { JsonObject } from "../../api/json.js";
-import type { Template } from "../../template/index.js";
-import { sidecarShapes, type Sidecar } from "../sidecar.js";
-import { conform, type Conformed } from "./conform.js";
+import type { Segment } from "../../template/index.js";
 import { YamlError } from "../../yaml/error.js";
 import { shellProblems } from "../rules/shell.js";
 import { sidecarProblems } from "../rules/sidecar.js";
+import { sidecarShapes, type Sidecar } from "../sidecar.js";
+import { conform, type Conformed } from "./conform.js";
 import { parseSkeleton, skeletonOf } from "./skeleton.js";
 
 export interface Evaluation extends Omit<Conformed, "value"> {
@@ -15,9 +14,8 @@ export interface Evaluation extends Omit<Conformed, "value"> {
 /** Kubernetes stores no pod above 1.5 MiB, and reading this much YAML already takes about a second. */
 const maxOutput = 1 << 20;
 
-/** Renders a template, reads the result as YAML and checks it. Throws TemplateError or YamlError. */
-export function evaluate(template: Template, data: JsonObject, parse = parseSkeleton): Evaluation {
-  const segments = template.render(data);
+/** Reads a template's output as YAML, and checks it. Throws YamlError. */
+export function evaluate(segments: Segment[], parse = parseSkeleton): Evaluation {
   let length = 0;
   const excess = segments.find(({ text }) => (length += text.length) > maxOutput);
   if (excess) throw new YamlError("the sidecar is longer than 1 MiB, which no pod has room for", excess.line);

@@ -69,7 +69,7 @@ function tryOnce(
   report: Report,
 ): TemplateError | YamlError | undefined {
   try {
-    const evaluation = evaluate(template, sample);
+    const evaluation = evaluate(template.render(sample));
     const { sidecar, errors, warnings, sources } = evaluation;
     const reportAll = (severity: Severity, problems: Problem[]): void => {
       for (const problem of problems) report(severity, lineAt(sources, problem.path), describeProblem(problem));

@@ -1,0 +1,88 @@
+import type { Operation } from "fast-json-patch";
+import { stringify } from "../../api/json.js";
+import type { Pod } from "../../api/kubernetes.js";
+import type { InjectionRecord } from "../../api/records.js";
+import { markInjected, requestedName } from "../markers.js";
+import { Memo } from "../memo.js";
+import type { Plan, Step } from "../plan.js";
+import type { Rendered } from "../render/renderer.js";
+import { containersOf, subjectOf } from "../sidecar.js";
+import { readsPod } from "../template-entry.js";
+import { agentsIn, checkFit } from "./checks.js";
+import { reserveContainers } from "./containers.js";
+import { Merge } from "./merge.js";
+import { outlineOf } from "./outline.js";
+import { mergeSidecar } from "./sidecar.js";
+
+export interface Part {
+  step: Step;
+  rendered: Rendered;
+}
+
+/** Shared between requests: never change it. */
+export interface Merged {
+  patch: Operation[];
+  warnings: string[];
+  records: InjectionRecord[];
+}
+
+/** Merges sidecars into pods, once for each outline of a pod. */
+export class Merger {
+  private results = newMemo();
+  private controlCa: string | undefined;
+
+  /** Throws Unmet. */
+  merge(pod: Pod, plan: Plan, parts: Part[], controlCa: string | undefined): Merged {
+    if (controlCa !== this.controlCa) [this.results, this.controlCa] = [newMemo(), controlCa];
+    const concerns = parts.map(({ rendered }) => rendered.concerns);
+    const outline = outlineOf(
+      pod,
+      concerns,
+      plan.kept.flatMap(({ containers }) => containers),
+    );
+    // The rest of the plan follows from the markers in the outline.
+    let key = plan.names.join();
+    for (const {
+      step: { config },
+      rendered,
+    } of parts)
+      key += ` ${rendered.id} ${config?.name ?? ""} ${config?.argumentsHash ?? ""}`;
+    return this.results.get(key + JSON.stringify(outline), () => mergeAll(outline, plan, parts, controlCa));
+  }
+}
+
+/** Weighed in characters, with room for about a thousand workloads. */
+function newMemo(): Memo<Merged> {
+  return new Memo(4 << 20, (merged) => stringify(merged).length);
+}
+
+function mergeAll(outline: Pod, { names, kept }: Plan, parts: Part[], controlCa: string | undefined): Merged {
+  const merge = new Merge(outline);
+  for (const { template, config, containers } of kept) {
+    for (const name of containers) merge.injected.set(name, subjectOf(template, config));
+  }
+  const turnTo = ({ template, config }: Step): Merge => merge.as(subjectOf(template.name, config?.name));
+  // Every injected container is known before anything is merged, so that none is taken for the application's.
+  const pending = parts.filter(({ step, rendered }) => {
+    const fromPod = readsPod(step.template);
+    const present = reserveContainers(turnTo(step), containersOf(rendered.sidecar), step.recorded, fromPod);
+    // Rendered from a pod that it has already changed, the rest of such a sidecar would describe the wrong pod.
+    return !(present && fromPod);
+  });
+  for (const { step, rendered } of pending) mergeSidecar(turnTo(step), rendered.sidecar, controlCa);
+  for (const { step, rendered } of pending) checkFit(turnTo(step), rendered.sidecar);
+
+  const rank = (record: InjectionRecord): number => names.indexOf(requestedName(record));
+  const records = [...kept, ...parts.map(recordOf)].sort((a, b) => rank(a) - rank(b));
+  markInjected(merge, records, agentsIn(merge));
+  return { patch: merge.patch, warnings: merge.warnings, records };
+}
+
+function recordOf({ step: { template, config }, rendered }: Part): InjectionRecord {
+  return {
+    template: template.name,
+    hash: template.hash,
+    ...(config && { config: config.name, argumentsHash: config.argumentsHash }),
+    containers: rendered.concerns.containers,
+  };
+}
