@@ -7,7 +7,7 @@ export interface Counts {
 
 /**
  * Carries out one kind of fault. The registry owns ids and time: it passes only checked rules, and never starts an
- * `apply` or a `recover` while another is under way.
+ * `apply` or a `recover` while another is under way for the same id.
  */
 export interface Driver<Rule> {
   /**

@@ -12,6 +12,8 @@ export const maxActive = 100;
 /** Ended faults are kept only so that their clients can read the final counts. */
 export const maxEnded = 100;
 const retryMs = 1000;
+/** Longer than any call to a working driver, and well within a pod's default grace period. */
+export const closePatienceMs = 10_000;
 
 type Ending = "EXPIRED" | "ABANDONED" | "RECOVERED";
 
@@ -46,7 +48,10 @@ export class TooManyFaults extends Error {}
 export class Registry<Rule> {
   private readonly active = new Map<string, Entry<Rule>>();
   private readonly ended = new Map<string, Status<Rule>>();
-  private queue: Promise<unknown> = Promise.resolve();
+  /** The last call in line for each id. Ids do not wait for each other, so a call that hangs holds up only its own. */
+  private readonly queues = new Map<string, Promise<unknown>>();
+  /** New ids that the driver is still applying. They count towards `maxActive`. */
+  private readonly arriving = new Set<string>();
   private closed = false;
 
   constructor(
@@ -56,16 +61,21 @@ export class Registry<Rule> {
   ) {}
 
   apply(id: string, rule: Rule, term: Term): Promise<{ status: Status<Rule>; replaced?: Status<Rule> }> {
-    return this.inTurn(async () => {
+    return this.inTurn(id, async () => {
       if (this.closed) throw new Error("the agent is stopping");
       const old = this.active.get(id);
-      if (!old && this.active.size >= maxActive) {
+      if (!old && this.active.size + this.arriving.size >= maxActive) {
         throw new TooManyFaults(`${maxActive} faults are in force, which is the most; clear some first`);
       }
       const replaced = old && this.statusOf(old);
       // Renewing a lease must not start a seeded sequence again.
       const isRenewal = isDeepStrictEqual(old?.rule, rule);
-      if (!isRenewal) await this.driver.apply(id, rule);
+      if (!old) this.arriving.add(id);
+      try {
+        if (!isRenewal) await this.driver.apply(id, rule);
+      } finally {
+        this.arriving.delete(id);
+      }
       const status = this.statusOf(this.hold(id, rule, term, old));
       if (!isRenewal) this.log.info(`fault ${id} holds for ${formatDuration(Math.round(status.remainingMs))}`);
       return { status, replaced };
@@ -73,32 +83,65 @@ export class Registry<Rule> {
   }
 
   recover(id: string): Promise<{ status?: Status<Rule>; wasActive: boolean }> {
-    return this.inTurn(async () => {
+    return this.inTurn(id, async () => {
       const entry = this.active.get(id);
       if (entry) await this.end(entry, "RECOVERED");
       return { status: this.ended.get(id), wasActive: entry !== undefined };
     });
   }
 
+  /** Changes the rule of a fault if it is still in force, keeping its end. No rule ends the fault. */
+  amend(id: string, change: (rule: Rule) => Rule | undefined): Promise<void> {
+    return this.inTurn(id, async () => {
+      const entry = this.active.get(id);
+      if (!entry) return;
+      const rule = change(entry.rule);
+      if (rule === undefined) return this.end(entry, "RECOVERED");
+      if (isDeepStrictEqual(rule, entry.rule)) return;
+      await this.driver.apply(id, rule);
+      Object.assign(entry, { rule, revision: randomUUID(), warnings: this.driver.warningsFor?.(rule) });
+    });
+  }
+
+  /** Those in force, and those with a call under way. */
+  ids(): string[] {
+    return [...new Set([...this.active.keys(), ...this.queues.keys()])];
+  }
+
+  get isClosed(): boolean {
+    return this.closed;
+  }
+
   list(): Status<Rule>[] {
     return [...Array.from(this.active.values(), (entry) => this.statusOf(entry)), ...this.ended.values()];
   }
 
-  /** Ends every fault and takes no more. */
-  close(): Promise<void> {
+  /** Ends every fault and takes no more. It gives up on a driver that does not answer. */
+  async close(): Promise<void> {
+    if (this.closed) return;
     this.closed = true;
-    return this.inTurn(async () => {
-      for (const entry of this.active.values()) {
-        entry.cancelTimer?.();
-        await this.end(entry, "RECOVERED").catch((error: unknown) => this.logStuck(entry, error));
-      }
+    const endings = this.ids().map((id) => this.inTurn(id, () => this.endForGood(id)));
+    await new Promise<void>((resolve) => {
+      const cancel = this.clock.after(closePatienceMs, resolve);
+      void Promise.all(endings).then(cancel).then(resolve);
     });
+    for (const id of this.queues.keys()) this.logStuck(id, "the driver does not answer");
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.queue.then(work);
-    this.queue = result.catch(() => undefined);
+  private inTurn<T>(id: string, work: () => Promise<T>): Promise<T> {
+    const result = (this.queues.get(id) ?? Promise.resolve()).then(work);
+    const leave = (): void => {
+      if (this.queues.get(id) === last) this.queues.delete(id);
+    };
+    const last = result.then(leave, leave);
+    this.queues.set(id, last);
     return result;
+  }
+
+  private async endForGood(id: string): Promise<void> {
+    const entry = this.active.get(id);
+    entry?.cancelTimer?.();
+    if (entry) await this.end(entry, "RECOVERED").catch((error: unknown) => this.logStuck(id, error));
   }
 
   private hold(id: string, rule: Rule, { durationMs, leaseMs = Infinity }: Term, old?: Entry<Rule>): Entry<Rule> {
@@ -124,11 +167,11 @@ export class Registry<Rule> {
       try {
         await this.end(entry, state);
       } catch (error) {
-        this.logStuck(entry, error);
+        this.logStuck(entry.id, error);
         if (!this.closed) this.endAfter(retryMs, entry, state);
       }
     };
-    entry.cancelTimer = this.clock.after(ms, () => void this.inTurn(expire));
+    entry.cancelTimer = this.clock.after(ms, () => void this.inTurn(entry.id, expire));
   }
 
   private async end(entry: Entry<Rule>, state: Ending): Promise<void> {
@@ -157,7 +200,7 @@ export class Registry<Rule> {
     return { id, rule, state: "ACTIVE", revision, startTime, endTime, remainingMs, matched, hits, warnings };
   }
 
-  private logStuck({ id }: Entry<Rule>, error: unknown): void {
+  private logStuck(id: string, error: unknown): void {
     this.log.error(`fault ${id} could not be ended, and still holds: ${messageOf(error)}`);
   }
 }

@@ -11,12 +11,15 @@ import type { Clock } from "./clock.js";
 import type { Log } from "./log.js";
 import { TooManyFaults, type Registry, type Status, type Term } from "./registry.js";
 
-interface Parts {
+export interface CallParts {
   registry: Registry<IoRule>;
-  volumes: string[];
   podUid: string | undefined;
-  clock: Clock;
   log: Log;
+}
+
+interface Parts extends CallParts {
+  volumes: string[];
+  clock: Clock;
 }
 
 type Handlers = {
@@ -58,11 +61,15 @@ function handlers({ registry, volumes, clock }: Parts): Handlers {
   };
 }
 
-function unary<Request extends { podUid?: string }, Response>(
+export function unary<Request extends { podUid?: string }, Response>(
   handle: (request: Request) => Promise<Response>,
-  { podUid, log }: Parts,
+  { registry, podUid, log }: CallParts,
 ): handleUnaryCall<Request, Response> {
   return ({ request }, reply) => {
+    if (registry.isClosed) {
+      reply({ code: codes.UNAVAILABLE, details: "the agent is stopping, and ends all its faults" });
+      return;
+    }
     if (podUid && request.podUid && request.podUid !== podUid) {
       const details = `the call is for the pod with UID ${request.podUid}, and this is another pod`;
       reply({ code: codes.FAILED_PRECONDITION, details });

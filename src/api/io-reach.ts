@@ -48,10 +48,14 @@ export function checkActions(rule: IoRule): void {
   }
 }
 
+export function isNoticeable(rule: IoRule): boolean {
+  return gapsIn(rule).flatMap(({ methods }) => methods).length < rule.methods.length;
+}
+
 /** Throws an `InputError` for a rule that the application could never notice. */
 export function checkReach(rule: IoRule): void {
+  if (isNoticeable(rule)) return;
   const gaps = gapsIn(rule);
-  if (gaps.flatMap(({ methods }) => methods).length < rule.methods.length) return;
   throw new InputError(`${gaps.map(({ sentence }) => sentence).join(", and ")}; try getattr, open or flush`);
 }
 

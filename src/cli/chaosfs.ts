@@ -14,6 +14,7 @@ Flags take one dash or two, and their value after a space or "=":
   -original DIR     the directory that holds the data
   -mountpoint DIR   an empty directory, where the application will see the data
   -addr ADDRESS     the port for gRPC, on loopback (default ":${defaults.agentPort}")
+  -insecure         listen where -addr says, open to all who reach it, as Chaos Mesh 0.9 did
   -pidfile FILE     written once the mount answers, and removed at the end
   -shared           others write to the original directory too: trust no cache
   -version          print the version
@@ -27,6 +28,7 @@ const options = {
   original: { type: "string" },
   mountpoint: { type: "string" },
   addr: { type: "string", default: `:${defaults.agentPort}` },
+  insecure: { type: "boolean" },
   pidfile: { type: "string" },
   shared: { type: "boolean", default: false },
   version: { type: "boolean" },
@@ -58,7 +60,7 @@ async function main(args: string[]): Promise<void> {
   setFlagsFromString("--semi-space-growth-factor=1");
   const { runSidecar } = await import("../agent/fs/sidecar.js");
   const volume = { path: resolve(mountpoint), mountpoint: resolve(mountpoint), original: resolve(original), shared };
-  await runSidecar({ address: addr, pidFile: pidfile, volumes: [volume], log });
+  await runSidecar({ address: addr, insecure: flags.insecure, pidFile: pidfile, volumes: [volume], log });
 }
 
 try {

@@ -1,6 +1,6 @@
 import { setImmediate as settle } from "node:timers/promises";
 import { jest } from "@jest/globals";
-import { maxActive, maxEnded, Registry } from "../../src/agent/registry.js";
+import { closePatienceMs, maxActive, maxEnded, Registry } from "../../src/agent/registry.js";
 import { MemoryDriver } from "../support/agent.js";
 
 const day = 86_400_000;
@@ -115,15 +115,47 @@ it("recovers once, and gives the same counts again", async () => {
   expect(timers.size).toBe(0);
 });
 
-it("takes calls in turn", async () => {
+it("takes the calls for one id in turn", async () => {
   const { registry, driver } = setUp();
   const letGo = holdNext(driver, "apply");
-  const calls = [registry.apply("a", "rule", {}), registry.recover("a"), registry.apply("b", "rule", {})];
+  const calls = [registry.apply("a", "rule", {}), registry.recover("a")];
   await settle();
   expect([...driver.rules.keys()]).toEqual(["a"]);
   letGo();
   await Promise.all(calls);
-  expect([...driver.rules.keys()]).toEqual(["b"]);
+  expect(driver.rules.size).toBe(0);
+});
+
+it.each(["apply", "recover"])("ends other faults, and closes, while the driver's %s hangs", async (method) => {
+  const { registry, driver, pass, errors } = setUp();
+  for (const id of ["stuck", "recovered", "closed"]) await registry.apply(id, "rule", {});
+  await registry.apply("expired", "rule", { durationMs: 100 });
+  holdNext(driver, method);
+  void registry[method]("stuck", "new", {});
+  await registry.recover("recovered");
+  await pass(100);
+  const closed = registry.close();
+  await settle();
+  expect(registry.list().map(({ state }) => state)).toEqual(["ACTIVE", "RECOVERED", "EXPIRED", "RECOVERED"]);
+  await pass(closePatienceMs);
+  await closed;
+  expect(errors).toEqual(["fault stuck could not be ended, and still holds: the driver does not answer"]);
+});
+
+it("amends a rule without moving its end, and brings no ended fault back", async () => {
+  const { registry, driver, pass } = setUp();
+  await registry.apply("a", "old", { durationMs: 100 });
+  await registry.amend("a", () => "new");
+  await pass(100);
+  await registry.amend("a", () => "newer");
+  expect(registry.list()).toMatchObject([{ rule: "new", state: "EXPIRED" }]);
+  expect(driver.rules.size).toBe(0);
+});
+
+it("bounds faults that arrive at once", async () => {
+  const { registry, driver } = setUp();
+  await Promise.allSettled(Array.from({ length: maxActive + 5 }, (_, n) => registry.apply(`f${n}`, "rule", {})));
+  expect(driver.rules.size).toBe(maxActive);
 });
 
 it("lets a replacement outlive a deadline that passed while it was being applied", async () => {

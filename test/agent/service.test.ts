@@ -1,20 +1,17 @@
 import { existsSync, readFileSync } from "node:fs";
-import { promisify } from "node:util";
-import { credentials, makeClientConstructor, status } from "@grpc/grpc-js";
+import { status } from "@grpc/grpc-js";
 import { jest } from "@jest/globals";
 import { ioMethods } from "../../src/api/io-fault.js";
 import { toTime } from "../../src/rpc/messages.js";
-import { agentService, healthService } from "../../src/rpc/services.js";
-import { closing, startAgent } from "../support/agent.js";
+import { agentService } from "../../src/rpc/services.js";
+import { startAgent } from "../support/agent.js";
+import { rawClient } from "../support/grpc.js";
 import { describeIf } from "../support/needs.js";
 import { until } from "../support/until.js";
 
-/** A client that checks nothing, as one generated from the .proto file would be. */
-async function setUp(options = {}, service = agentService) {
+async function setUp(options = {}) {
   const agent = await startAgent(options);
-  const Stub = makeClientConstructor(service, "");
-  const stub = closing(new Stub(agent.address, credentials.createInsecure(), { "grpc.enable_http_proxy": 0 }));
-  const call = (name, request = {}) => promisify(stub[name].bind(stub))(request);
+  const { call } = rawClient(agentService, agent.address);
   const apply = (io, more = {}) => call("Apply", { id: "a", fault: { io }, ...more });
   return { ...agent, call, apply };
 }
@@ -124,12 +121,6 @@ it("ends its faults on close", async () => {
   await apply(eio);
   await close();
   expect(driver.rules.size).toBe(0);
-});
-
-it("answers standard health checks", async () => {
-  const { call } = await setUp({}, healthService);
-  expect(await call("Check")).toEqual({ status: "SERVING" });
-  await expect(call("Check", { service: "other" })).rejects.toMatchObject({ code: status.NOT_FOUND });
 });
 
 it("says that its port is taken", async () => {

@@ -60,6 +60,17 @@ describe("a template", () => {
     ]);
   });
 
+  it.each([
+    ["command: [chaosfs, -insecure]", 1],
+    ["command: [/usr/local/bin/chaosfs, --insecure]", 1],
+    ["command: [chaosfs, -addr=:1]", 0],
+    ["command: [curl, --insecure]", 0],
+  ])("warns of an open agent only: %s", (fields, count) => {
+    expect(lint(template("t", sidecar(fields)), "warning")).toEqual(
+      Array(count).fill(expect.stringContaining("has -insecure")),
+    );
+  });
+
   it("draws notes on missing resources and on the Pod Security level that it needs", () => {
     expect(lint(template("t", sidecar("securityContext: {privileged: true}")), "note")).toEqual([
       expect.stringMatching(/line 2: containers\[0\] sets no resources for cpu or memory.*quota/),

@@ -53,6 +53,7 @@ export async function startAgent(options: Partial<AgentOptions> = {}) {
   const logs: string[] = [];
   const log = { info: (line: string) => logs.push(line), error: (line: string) => logs.push(line) };
   const agent = await serveAgent({ address: "127.0.0.1:0", io: driver, volumes: ["/data", "/wal"], log, ...options });
+  agent.ready();
   return { ...closing(agent), driver, logs, address: `127.0.0.1:${agent.port}` };
 }
 

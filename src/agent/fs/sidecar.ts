@@ -11,19 +11,26 @@ import { applicationExit, lingerMs, seal, unseal } from "./shutdown.js";
 
 interface SidecarOptions {
   address: string;
+  insecure?: boolean;
   pidFile?: string;
   volumes: Volume[];
   log: Log;
 }
 
 /** Serves the volumes and takes faults until a signal ends it. */
-export async function runSidecar({ address, pidFile, volumes: asked, log }: SidecarOptions): Promise<void> {
+export async function runSidecar({ address, insecure, pidFile, volumes: asked, log }: SidecarOptions): Promise<void> {
   const signalled = nextSignal();
   asked.forEach(unseal);
   const volumes = asked.map(checkVolume);
   const server = new Server(log);
   // The port comes first, so that a taken one leaves nothing to undo.
-  const agent = await serveAgent({ address, io: new IoDriver(server), volumes: volumes.map(({ path }) => path), log });
+  const agent = await serveAgent({
+    address,
+    insecure,
+    io: new IoDriver(server),
+    volumes: volumes.map(({ path }) => path),
+    log,
+  });
   removePidFile(pidFile);
   await server.start(volumes);
 
@@ -34,10 +41,12 @@ export async function runSidecar({ address, pidFile, volumes: asked, log }: Side
       volumes.map(({ mountpoint }) => mountpoint),
     );
     for (const { original, mountpoint } of volumes) log.info(`serving ${original} on ${mountpoint}`);
+    agent.ready();
     const signal = await Promise.race([signalled, server.lost.then(() => undefined)]);
     if (signal === undefined) log.info("the volume was unmounted");
     if (signal === "SIGTERM") graceMs = lingerMs(process.env);
-    await Promise.all([agent.close(), graceMs > 0 && linger(graceMs, log)]);
+    await Promise.all([agent.drain(), graceMs > 0 && linger(graceMs, log)]);
+    await agent.close();
   } finally {
     server.unmount();
     if (graceMs > 0) for (const volume of volumes) seal(volume, log);

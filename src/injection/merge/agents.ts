@@ -17,6 +17,11 @@ export function flagValues(flags: string[], name: string): string[] {
   });
 }
 
+/** Whether the container is an agent that takes faults from the network without credentials. */
+export function isInsecureAgent(container: Container): boolean {
+  return agentFlags(container)?.some((word) => /^--?insecure$/.test(word)) ?? false;
+}
+
 /** Undefined for a container that is no agent. */
 export function agentPort(container: Container): number | undefined {
   const flags = agentFlags(container);

@@ -1,11 +1,17 @@
 import type { Severity } from "../finding.js";
+import { isInsecureAgent } from "../merge/agents.js";
 import { worstViolation } from "./pod-security.js";
 import { containersAt, type Sidecar } from "../sidecar.js";
 import type { Problem } from "../render/conform.js";
 
-/** What is valid in a sidecar, but keeps it out of some namespaces. */
+/** What is valid in a sidecar, but is risky or keeps it out of some namespaces. */
 export function* advise(sidecar: Sidecar): Generator<Problem & { severity: Severity }> {
   for (const { container, path } of containersAt(sidecar)) {
+    if (isInsecureAgent(container)) {
+      const message =
+        "has -insecure, so any pod that reaches its port can inject faults; drop it, and use a port-forward";
+      yield { severity: "warning", path, message };
+    }
     const { requests = {}, limits = {} } = container.resources ?? {};
     const missing = ["cpu", "memory"].filter((name) => !(name in requests || name in limits));
     if (missing.length > 0) {
