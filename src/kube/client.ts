@@ -1,7 +1,6 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { text } from "node:stream/consumers";
-import type { KubeConfig } from "@kubernetes/client-node";
 import { messageOf } from "../api/errors.js";
 import { stringify } from "../api/json.js";
 import type { KubeObject } from "../api/kubernetes.js";
@@ -59,9 +58,9 @@ export class KubeClient {
     this.#agent = new this.#transport.Agent({ keepAlive: true, timeout: 30_000 });
   }
 
-  /** The library's view of the same cluster and user. Loading it is costly: see `Credentials`. */
-  config(): Promise<KubeConfig> {
-    return this.#credentials.config();
+  /** The TLS options and headers with which to open a connection of another kind, such as a WebSocket. */
+  requestOptions(): Promise<https.RequestOptions> {
+    return this.#credentials.options();
   }
 
   get<T = KubeObject>(path: string, options?: CallOptions): Promise<T> {

@@ -12,10 +12,6 @@ export class Credentials {
 
   constructor(private readonly access: Access) {}
 
-  config(): Promise<KubeConfig> {
-    return (this.#config ??= loadConfig(this.access));
-  }
-
   /** Files are read each time, since the kubelet replaces a service account's token before it expires. */
   async options(): Promise<RequestOptions> {
     const { cluster, user } = this.access;
@@ -36,7 +32,7 @@ export class Credentials {
 
   async #libraryOptions(): Promise<RequestOptions> {
     const options: RequestOptions = {};
-    await (await this.config()).applyToHTTPSOptions(options);
+    await (await (this.#config ??= loadConfig(this.access))).applyToHTTPSOptions(options);
     // The library makes an agent for each request, which keeps no connection. Only a proxy needs that one.
     if (!this.access.cluster.proxyUrl) delete options.agent;
     return options;

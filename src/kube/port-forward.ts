@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Socket } from "node:net";
 import { Writable } from "node:stream";
+import type { KubeConfig } from "@kubernetes/client-node";
 import { PortForward } from "@kubernetes/client-node/dist/portforward.js";
 import type { KubeClient } from "./client.js";
 
@@ -23,7 +24,7 @@ export async function forwardPort(
   client: KubeClient,
   { namespace, name, port }: { namespace: string; name: string; port: number },
 ): Promise<Forward> {
-  const forwarder = new PortForward(await client.config());
+  const forwarder = new PortForward(configOf(client));
   const sockets = new Set<Socket>();
   let failure: string | undefined;
 
@@ -62,6 +63,17 @@ export async function forwardPort(
       for (const socket of sockets) socket.destroy();
     },
   };
+}
+
+/** The two methods that a port-forward calls. A real KubeConfig takes half a second to load. */
+function configOf(client: KubeClient): KubeConfig {
+  const config: Pick<KubeConfig, "getCurrentCluster" | "applyToHTTPSOptions"> = {
+    getCurrentCluster: () => ({ name: "", server: client.server, skipTLSVerify: false }),
+    async applyToHTTPSOptions(options) {
+      Object.assign(options, await client.requestOptions());
+    },
+  };
+  return config as KubeConfig;
 }
 
 function explainRefusal(message: string, namespace: string): string {
