@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import type { handleBidiStreamingCall, MethodDefinition, Server } from "@grpc/grpc-js";
-import { loadSync } from "@grpc/proto-loader";
 import type * as Reflection from "@grpc/reflection";
+import { loadDescriptors } from "../rpc/descriptors.js";
 
 type Handler = handleBidiStreamingCall<unknown, unknown>;
 type Method = MethodDefinition<unknown, unknown> & { handle: Handler };
@@ -21,7 +21,7 @@ export function addReflection(grpc: Server, protoFiles: string[]): void {
 function loadMethod(path: string, protoFiles: string[]): Method {
   const { ReflectionService } = createRequire(import.meta.url)("@grpc/reflection") as typeof Reflection;
   let found: Method | undefined;
-  new ReflectionService(loadSync(protoFiles, { keepCase: true })).addToServer({
+  new ReflectionService(loadDescriptors(protoFiles)).addToServer({
     addService({ ServerReflectionInfo: definition }, { ServerReflectionInfo: handle }) {
       if (definition?.path === path) found = { ...definition, handle: handle as Handler };
     },

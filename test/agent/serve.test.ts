@@ -3,8 +3,10 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { status } from "@grpc/grpc-js";
 import { loadSync } from "@grpc/proto-loader";
-import { service as healthService } from "grpc-health-check";
-import { injureService } from "../../src/rpc/services.js";
+import { protoPath as healthProto, service as healthService } from "grpc-health-check";
+import descriptor from "protobufjs/ext/descriptor/index.js";
+import { loadDescriptors } from "../../src/rpc/descriptors.js";
+import { injureProto, injureService } from "../../src/rpc/services.js";
 import { startAgent } from "../support/agent.js";
 import { root } from "../support/cli.js";
 import { rawClient } from "../support/grpc.js";
@@ -57,6 +59,20 @@ it.each(["v1", "v1alpha"])("lists and describes its services by reflection %s", 
   const names = list.listServicesResponse.service.map(({ name }) => name);
   expect(names.sort()).toEqual(["grpc.health.v1.Health", "injure.Injure", "pillion.v1.Agent"]);
   expect(String(file.fileDescriptorResponse.fileDescriptorProto[0])).toContain("required_features");
+});
+
+it("gives descriptors that Go clients accept", () => {
+  const [{ fileDescriptorProtos }] = Object.values(loadDescriptors([injureProto, healthProto]));
+  const [injure, health] = ["injure.proto", "grpc_health_v1.proto"].map((name) =>
+    fileDescriptorProtos
+      .map((bytes) => descriptor.FileDescriptorProto.decode(bytes))
+      .find((file) => file.name === name),
+  );
+  expect(injure.dependency).toEqual(["google_protobuf.proto"]);
+  expect(health.messageType.find(({ name }) => name === "HealthListResponse")).toMatchObject({
+    field: [{ typeName: "StatusesEntry" }],
+    nestedType: [{ name: "StatusesEntry" }],
+  });
 });
 
 describeIf(process.platform === "linux", "Linux")("an address other than 127.0.0.1", () => {
