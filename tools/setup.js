@@ -29,7 +29,7 @@ function digestOfSources() {
     .map((name) => join("src", name))
     .filter((path) => statSync(path).isFile());
   const hash = createHash("sha256");
-  for (const file of ["package-lock.json", "tsconfig.json", ...sources.sort()])
+  for (const file of ["package-lock.json", "tsconfig.json", "tools/bundle.js", ...sources.sort()])
     hash.update(file).update(readFileSync(file));
   return hash.digest("hex");
 }
@@ -45,6 +45,7 @@ if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== digest) {
   console.error("Building...");
   rmSync("dist", { recursive: true, force: true });
   run(process.execPath, "node_modules/typescript/bin/tsc");
+  run(process.execPath, "tools/bundle.js");
   for (const program of Object.values(readJson("package.json").bin)) chmodSync(program, 0o755);
   writeFileSync(stamp, digest);
 }

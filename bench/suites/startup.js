@@ -4,6 +4,9 @@ import { shipped } from "../../dist/api/release.js";
 import { inTurns, median, millisecondsOf } from "../support/measure.js";
 import { pillion } from "../support/servers.js";
 
+// Extra CAs would add the same time to both, and flatter the ratio.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 export default async function* () {
   const commands = [
     [...pillion, "inject", "-f", shipped("examples/pod.yaml"), "-t", shipped("templates")],
@@ -13,7 +16,7 @@ export default async function* () {
   const runs = commands.map(
     ([program, ...args]) =>
       () =>
-        millisecondsOf(() => execFileSync(program, args, { stdio: "pipe", encoding: "utf8" })),
+        millisecondsOf(() => execFileSync(program, args, { env, stdio: "pipe", encoding: "utf8" })),
   );
   const [inject, node] = (await inTurns(15, runs)).map(median);
   yield { name: "pillion inject", unit: "ms", value: inject, baseline: { name: "node -e 0", value: node }, atMost: 6 };

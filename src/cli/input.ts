@@ -65,10 +65,10 @@ export async function loadCatalog(
 ): Promise<LoadedFiles> {
   if (client && !options.templates) {
     const { loadCluster } = await import("../sources/cluster.js");
-    return { ...(await loadCluster(client, rulesOf(options), namespaces)), configMaps: [] };
+    return { ...(await loadCluster(client, rulesOf(options), namespaces)), configMaps: [], unread: [] };
   }
   const loaded = loadFiles(options.templates ?? [], rulesOf(options));
-  const unread = loaded.findings.find(({ subject }) => subject === undefined);
+  const [unread] = loaded.unread;
   if (unread) throw new InputError(describeFinding(unread));
   return loaded;
 }
@@ -96,7 +96,6 @@ export async function readInput(path: string, options: InputOptions, assumeOpted
       title: titleOf(object.value),
       namespace: namespaceOrOptedIn(loaded.namespaces, namespaceOf(object)),
     }));
-    for (const finding of loaded.findings) console.error(`warning: ${describeFinding(finding)}`);
     return { ...parsed, file, workloads, catalog: loaded.catalog };
   } catch (error) {
     if (!(error instanceof YamlError)) throw error;

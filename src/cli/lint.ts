@@ -22,9 +22,9 @@ export function define(command: Command): void {
   withCatalogOptions(command)
     .addHelpText("after", "\nExample:\n  pillion lint templates examples")
     .action((paths: string[], options: Options) => {
-      const { catalog, configMaps, findings: errors } = loadFiles(paths, rulesOf(options));
+      const { catalog, configMaps, unread } = loadFiles(paths, rulesOf(options));
       const findings = [
-        ...errors.filter(({ subject }) => subject === undefined),
+        ...unread,
         ...configMaps.flatMap(({ configMap, origin }) => lintConfigMap(configMap, catalog, origin)),
       ];
       const { templates, configs } = catalog.counts();

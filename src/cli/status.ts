@@ -43,9 +43,9 @@ export function define(command: Command): void {
 async function run(options: Options): Promise<void> {
   const client = connect(options);
   const scope = options.allNamespaces ? undefined : (options.namespace ?? client.namespace);
-  const { catalog, namespaces, findings } = await loadCluster(client, rulesOf(options), scope ? [scope] : undefined);
+  const { catalog, namespaces } = await loadCluster(client, rulesOf(options), scope ? [scope] : undefined);
   if (scope && !namespaces.has(scope)) throw new InputError(`there is no namespace ${scope}; name another with -n`);
-  for (const finding of findings) console.error(`warning: ${describeFinding(finding)}`);
+  for (const finding of catalog.errors()) console.error(`warning: ${describeFinding(finding)}`);
 
   const rows: Row[] = [];
   for await (const pod of livePods(client, scope)) {

@@ -18,6 +18,12 @@ export interface Contents {
   configs: ConfigEntry[];
 }
 
+/** What keeps these from being used. Asking compiles the template. */
+export function errorsIn({ template, configs }: Contents): Finding[] {
+  const findings = [...(template?.findings ?? []), ...configs.flatMap(({ errors }) => errors)];
+  return findings.filter(({ severity }) => severity === "error");
+}
+
 /** A ConfigMap in a file may name no namespace. Its configs then serve any, as `kubectl apply -n` would have it. */
 export const anyNamespace = "";
 
@@ -43,8 +49,8 @@ export class Catalog {
     };
   }
 
-  /** Adds or replaces what the ConfigMap holds, which is nothing once it has lost its label. Returns its errors. */
-  put(configMap: ConfigMap, origin?: Origin): Finding[] {
+  /** Adds or replaces what the ConfigMap holds, which is nothing once it has lost its label. */
+  put(configMap: ConfigMap, origin?: Origin): Contents {
     const { name = "", namespace = anyNamespace } = configMap.metadata ?? {};
     const { template, configs } = this.read(configMap, origin);
     this.remove(namespace, name);
@@ -52,8 +58,7 @@ export class Catalog {
     if (configs.length > 0) {
       this.configs.set(namespace, (this.configs.get(namespace) ?? new Map<string, ConfigEntry[]>()).set(name, configs));
     }
-    const findings = [...(template?.findings ?? []), ...configs.flatMap(({ errors }) => errors)];
-    return findings.filter(({ severity }) => severity === "error");
+    return { template, configs };
   }
 
   remove(namespace: string, name: string): void {
@@ -82,11 +87,20 @@ export class Catalog {
     return [namespace, anyNamespace].flatMap((scope) => [...(this.indexOf(scope)?.keys() ?? [])]).sort();
   }
 
+  errors(): Finding[] {
+    const templates = [...this.templates.values()].map((template) => ({ template, configs: [] }));
+    return [...templates, { configs: this.allConfigs() }].flatMap(errorsIn);
+  }
+
   counts(): { templates: number; configs: number; broken: number } {
     const templates = [...this.templates.values()];
-    const configs = [...this.configs.values()].flatMap((holders) => [...holders.values()].flat());
+    const configs = this.allConfigs();
     const usable = templates.filter(isUsable).length + configs.filter(({ config }) => config).length;
     return { templates: templates.length, configs: configs.length, broken: templates.length + configs.length - usable };
+  }
+
+  private allConfigs(): ConfigEntry[] {
+    return [...this.configs.values()].flatMap((holders) => [...holders.values()].flat());
   }
 
   private indexOf(namespace: string): Map<string, ConfigEntry[]> | undefined {

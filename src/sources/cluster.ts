@@ -1,7 +1,6 @@
 import type { ConfigMap, Namespace } from "../api/kubernetes.js";
 import { formatLabels } from "../api/labels.js";
 import { Catalog, type CatalogRules } from "../injection/catalog.js";
-import type { Finding } from "../injection/finding.js";
 import { paths, type CallOptions, type KubeClient } from "../kube/client.js";
 
 export interface Collection {
@@ -34,18 +33,15 @@ export async function loadCluster(
   client: KubeClient,
   rules: CatalogRules,
   names?: string[],
-): Promise<{ catalog: Catalog; namespaces: Map<string, Namespace>; findings: Finding[] }> {
+): Promise<{ catalog: Catalog; namespaces: Map<string, Namespace> }> {
   const collections = [templatesIn(rules), ...(names?.map((name) => configsIn(rules, name)) ?? [configsIn(rules)])];
   const [configMaps, namespaces] = await Promise.all([
     Promise.all(collections.map((collection) => listConfigMaps(client, collection))),
     readNamespaces(client, names),
   ]);
   const catalog = new Catalog(rules);
-  return {
-    catalog,
-    namespaces: new Map(namespaces.map((namespace) => [namespace.metadata?.name ?? "", namespace])),
-    findings: configMaps.flat().flatMap((configMap) => catalog.put(configMap)),
-  };
+  for (const configMap of configMaps.flat()) catalog.put(configMap);
+  return { catalog, namespaces: new Map(namespaces.map((namespace) => [namespace.metadata?.name ?? "", namespace])) };
 }
 
 async function readNamespaces(client: KubeClient, names: string[] | undefined): Promise<Namespace[]> {

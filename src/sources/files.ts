@@ -13,13 +13,13 @@ export interface LoadedFiles {
   catalog: Catalog;
   namespaces: Map<string, Namespace>;
   configMaps: { configMap: ConfigMap; origin: Origin }[];
-  /** Errors: of files that could not be read, which have no subject, and of templates and configs. */
-  findings: Finding[];
+  /** Why each file that was left out could not be read. */
+  unread: Finding[];
 }
 
 /** Loads the ConfigMaps and Namespaces in files and folders. One broken file keeps no other from loading. */
 export function loadFiles(paths: string[], rules: CatalogRules): LoadedFiles {
-  const loaded: LoadedFiles = { catalog: new Catalog(rules), namespaces: new Map(), configMaps: [], findings: [] };
+  const loaded: LoadedFiles = { catalog: new Catalog(rules), namespaces: new Map(), configMaps: [], unread: [] };
   for (const file of new Set(filesIn(paths))) {
     try {
       loadObjects(
@@ -30,7 +30,7 @@ export function loadFiles(paths: string[], rules: CatalogRules): LoadedFiles {
     } catch (error) {
       if (!(error instanceof YamlError || error instanceof InputError)) throw error;
       const place = error instanceof YamlError && { file, fileLine: error.line };
-      loaded.findings.push({ severity: "error", ...place, message: error.message });
+      loaded.unread.push({ severity: "error", ...place, message: error.message });
     }
   }
   return loaded;
@@ -47,7 +47,7 @@ export function loadObjects(loaded: LoadedFiles, file: string, objects: FileObje
     } else {
       const origin = originOf(file, tree);
       loaded.configMaps.push({ configMap: object, origin });
-      loaded.findings.push(...loaded.catalog.put(object, origin));
+      loaded.catalog.put(object, origin);
     }
   }
 }

@@ -1,6 +1,6 @@
 import type { ConfigMap, KubeObject, Namespace } from "../api/kubernetes.js";
 import { namespaceLabel } from "../api/names.js";
-import { Catalog, type CatalogRules } from "../injection/catalog.js";
+import { Catalog, errorsIn, type CatalogRules } from "../injection/catalog.js";
 import type { Finding } from "../injection/finding.js";
 import { paths, type KubeClient } from "../kube/client.js";
 import { watch, type Watch, type WatchOptions } from "../kube/watch.js";
@@ -45,7 +45,7 @@ export function watchCluster(client: KubeClient, rules: CatalogRules, hooks: Clu
       const configMap = { ...slim(object), data: object.data };
       const { namespace = "", name = "" } = object.metadata ?? {};
       if (namespace === rules.templateNamespace) mine.set(name, configMap);
-      const errors = catalog.put(configMap);
+      const errors = errorsIn(catalog.put(configMap));
       if (errors.length > 0) hooks.onBroken(configMap, errors);
     },
     remove(namespace, name) {

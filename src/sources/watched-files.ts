@@ -27,7 +27,7 @@ export function watchFiles(paths: string[], rules: CatalogRules, hooks: FileHook
   const { signal } = stopping;
   let loadedState = stateOf(paths);
   let loaded = loadFiles(paths, rules);
-  hooks.onLoad(loaded.findings);
+  hooks.onLoad([...loaded.unread, ...loaded.catalog.errors()]);
 
   function reload(): void {
     try {
@@ -35,7 +35,7 @@ export function watchFiles(paths: string[], rules: CatalogRules, hooks: FileHook
       const present = paths.filter((path) => !missing.includes(path));
       loaded = loadFiles(present, rules);
       const gone = missing.map((file): Finding => ({ severity: "error", file, message: "no longer exists" }));
-      hooks.onLoad([...gone, ...loaded.findings]);
+      hooks.onLoad([...gone, ...loaded.unread, ...loaded.catalog.errors()]);
     } catch (error) {
       hooks.onError(error);
     }

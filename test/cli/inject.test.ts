@@ -177,10 +177,9 @@ spec:
   });
 
   it("serves other templates beside a broken one", () => {
-    expect(inject(stream(pod()), "-t", "broken")).toMatchObject({
-      status: 0,
-      stderr: expect.stringContaining("broken/typo.yaml:9"),
-    });
+    const { status, stdout, stderr } = inject(stream(pod(), pod("typo")), "-t", "broken");
+    expect([status, stdout.includes("name: side")]).toEqual([1, true]);
+    expect(stderr).toMatch(/BrokenTemplate: broken\/typo.yaml:9: .*contianers/);
   });
 
   it("says so when there is nothing to inject", () => {

@@ -224,7 +224,8 @@ describe("the catalog", () => {
     "",
   ])("passes quietly over other software's %j", (text) => {
     const shared = catalogOf();
-    expect(shared.put(config("theirs", text))).toEqual([]);
+    shared.put(config("theirs", text));
+    expect(shared.errors()).toEqual([]);
     expect(shared.counts().configs).toBe(0);
   });
 });

@@ -1,0 +1,26 @@
+// Joins the compiled `pillion` program into a few files, in place. Node takes longer to find and load its 200 modules
+// than `pillion inject` takes to do its work.
+import { readFileSync } from "node:fs";
+import { buildSync } from "esbuild";
+
+/** The libraries that the offline commands load. All others stay in node_modules. */
+const joined = ["commander", "fast-json-patch", "yaml"];
+const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+
+buildSync({
+  entryPoints: ["dist/cli/pillion.js"],
+  outdir: "dist/cli",
+  allowOverwrite: true,
+  // As deep as the modules that they replace, since those find the package's files from their own place.
+  chunkNames: "../chunks/[name]-[hash]",
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  external: Object.keys(dependencies).filter((name) => !joined.includes(name)),
+  // The joined libraries are CommonJS, and require Node's own modules.
+  banner: {
+    js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+  },
+  logLevel: "warning",
+});
