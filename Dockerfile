@@ -25,5 +25,7 @@ RUN ln -s /opt/pillion/dist/cli/pillion.js /usr/local/bin/pillion \
 COPY --from=production-dependencies /build/node_modules /opt/pillion/node_modules
 COPY --from=build /build/package /opt/pillion
 ENV NODE_ENV=production
+# chaosfs hands overflowing fsyncs to this pool, where the default of 4 threads would queue them behind slow ones.
+ENV UV_THREADPOOL_SIZE=32
 # The user is root because chaosfs mounts. The webhook's manifest names another.
 CMD ["pillion", "--help"]

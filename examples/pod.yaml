@@ -1,20 +1,19 @@
-# A pod that asks for chaosfs on its `data` volume. `npm start` sends it to the webhook. To see the result offline:
+# A pod that asks for chaosfs, and logs how each of its writes went. To see what injection does to it:
 #   pillion inject -f examples/pod.yaml -t templates -o diff
 apiVersion: v1
 kind: Pod
 metadata:
   name: ledger
   annotations:
-    admission-webhook.chaos-mesh.org/request: chaosfs-sidecar
-    args.pillion.dev/ContainerName: ledger
-    args.pillion.dev/VolumeName: data
-    args.pillion.dev/MountPath: /var/lib/ledger
-    args.pillion.dev/DataPath: /var/lib/ledger/data
+    admission-webhook.chaos-mesh.org/request: chaosfs
 spec:
   containers:
     - name: ledger
       image: busybox:1.37
-      command: [sh, -c, "while sleep 1; do date >> /var/lib/ledger/data/journal; done"]
+      command:
+        - sh
+        - -c
+        - trap exit TERM; while sleep 1; do echo entry >> /var/lib/ledger/journal && echo written; done 2>&1
       volumeMounts:
         - name: data
           mountPath: /var/lib/ledger

@@ -94,6 +94,7 @@ export interface Container {
   env?: EnvVar[];
   envFrom?: EnvFromSource[];
   ports?: { name?: string; containerPort: number; hostPort?: number; hostIP?: string; protocol?: string }[];
+  workingDir?: string;
   volumeMounts?: VolumeMount[];
   volumeDevices?: { name: string }[];
   resources?: { requests?: Quantities; limits?: Quantities };
@@ -146,7 +147,8 @@ export interface PodSpec {
 
 export interface ContainerStatus {
   name: string;
-  state?: { running?: object; waiting?: { reason?: string }; terminated?: { reason?: string } };
+  restartCount?: number;
+  state?: { running?: { startedAt?: string }; waiting?: { reason?: string }; terminated?: { reason?: string } };
 }
 
 export interface Pod extends KubeObject {

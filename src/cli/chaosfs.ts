@@ -1,24 +1,31 @@
 #!/usr/bin/env node
-import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { setFlagsFromString } from "node:v8";
 import { InputError, messageOf } from "../api/errors.js";
 import { defaults } from "../api/names.js";
 import { version } from "../api/release.js";
+import { volumesOf } from "./chaosfs-volumes.js";
 
 const usage = `Usage: chaosfs -original DIR -mountpoint DIR [flags]
 
 Serves a directory through a FUSE mount, and injects IO faults into it on command.
 
 Flags take one dash or two, and their value after a space or "=":
-  -original DIR     the directory that holds the data
-  -mountpoint DIR   an empty directory, where the application will see the data
   -addr ADDRESS     the port for gRPC, on loopback (default ":${defaults.agentPort}")
   -insecure         listen where -addr says, open to all who reach it, as Chaos Mesh 0.9 did
   -pidfile FILE     written once the mount answers, and removed at the end
-  -shared           others write to the original directory too: trust no cache
+  -keep-mounted     make the mount points, and leave unmounting to unmount.sh
   -version          print the version
   -h, -help         print this
+
+For each volume, starting with -original:
+  -original DIR     the directory that holds the data
+  -mountpoint DIR   an empty directory, where the data is served
+  -shared           others write to the original directory too: trust no cache
+  -passthrough GLOB reads and writes of these files bypass chaosfs (repeatable)
+  -view PATH        where a container sees it (repeatable; default the mount point)
+  -subpath PATH     the part of the volume that the last -view shows
+  -nested PATH      another mount inside the last -view (repeatable)
 
 Example:
   chaosfs -original /var/lib/db/fuse-data -mountpoint /var/lib/db/data &
@@ -30,7 +37,12 @@ const options = {
   addr: { type: "string", default: `:${defaults.agentPort}` },
   insecure: { type: "boolean" },
   pidfile: { type: "string" },
-  shared: { type: "boolean", default: false },
+  "keep-mounted": { type: "boolean", default: false },
+  shared: { type: "boolean" },
+  passthrough: { type: "string" },
+  view: { type: "string" },
+  subpath: { type: "string" },
+  nested: { type: "string" },
   version: { type: "boolean" },
   help: { type: "boolean", short: "h" },
 } as const;
@@ -39,28 +51,28 @@ const say = (message: string): void => console.error(`${new Date().toISOString()
 const log = { info: say, error: (message: string) => say(`error: ${message}`) };
 
 /** Reads flags as Go programs do, because existing templates spell them with one dash. */
-function parseFlags(args: string[]): ReturnType<typeof parseArgs<{ options: typeof options }>>["values"] {
+function parseFlags(args: string[]): ReturnType<typeof parseArgs<{ options: typeof options; tokens: true }>> {
   try {
-    return parseArgs({ args: args.map((arg) => arg.replace(/^-(?=[a-z]{2})/, "--")), options }).values;
+    return parseArgs({ args: args.map((arg) => arg.replace(/^-(?=[a-z]{2})/, "--")), options, tokens: true });
   } catch (error) {
     throw new InputError(`${messageOf(error)} (add -h for usage)`);
   }
 }
 
 async function main(args: string[]): Promise<void> {
-  const { original, mountpoint, addr, pidfile, shared, ...flags } = parseFlags(args);
+  const { values: flags, tokens } = parseFlags(args);
   if (flags.help || flags.version) {
     console.log(flags.help ? usage : version);
     return;
   }
-  if (!original || !mountpoint) throw new InputError("both -original and -mountpoint are needed (add -h for usage)");
+  const volumes = volumesOf(tokens.filter((token) => token.kind === "option"));
   if (process.platform !== "linux") throw new InputError("FUSE faults need Linux; run chaosfs in a pod or a Linux VM");
 
   // Loading gRPC would grow the young heap by several megabytes, which this idle thread would never give back.
   setFlagsFromString("--semi-space-growth-factor=1");
   const { runSidecar } = await import("../agent/fs/sidecar.js");
-  const volume = { path: resolve(mountpoint), mountpoint: resolve(mountpoint), original: resolve(original), shared };
-  await runSidecar({ address: addr, insecure: flags.insecure, pidFile: pidfile, volumes: [volume], log });
+  const { addr: address, insecure, pidfile: pidFile, "keep-mounted": keepMounted } = flags;
+  await runSidecar({ address, insecure, pidFile, volumes, keepMounted, log });
 }
 
 try {

@@ -6,6 +6,7 @@ import { annotation } from "../api/names.js";
 import { agentsOf, injectionsOf, type AgentRecord } from "../api/records.js";
 import { connect, paths } from "../kube/client.js";
 import { forwardPort } from "../kube/port-forward.js";
+import { brokenMounts } from "./broken-mounts.js";
 import type { Route } from "./channel.js";
 import type { PodTarget } from "./types.js";
 
@@ -25,6 +26,7 @@ export async function routeToPod(target: PodTarget): Promise<Route> {
   if (!pod) throw new InputError(`no pod ${name} in namespace ${namespace}; ${listThem}`);
   const { container, port } = chooseAgent(pod, { namespace, name }, target.container);
   checkRunning(pod, { namespace, name }, container);
+  checkMounts(pod, { namespace, name }, container);
   return {
     ...(await forwardPort(client, { namespace, name, port })),
     place: `in pod ${namespace}/${name}`,
@@ -64,4 +66,12 @@ function checkRunning({ metadata, status = {} }: Pod, { namespace, name }: PodNa
   const reason = (state?.waiting ?? state?.terminated)?.reason;
   const flaw = `${subject} is ${phase}, and its sidecar ${container} is not running${reason ? ` (${reason})` : ""}`;
   throw new InputError(`${flaw}; see: kubectl describe pod -n ${namespace} ${name}`);
+}
+
+/** No fault could reach such a mount, and a recovery would not mend it. */
+function checkMounts(pod: Pod, { namespace, name }: PodName, sidecar: string): void {
+  const broken = brokenMounts(pod, sidecar).map(({ container, mountPath }) => `${mountPath} in container ${container}`);
+  if (broken.length === 0) return;
+  const flaw = `pod ${namespace}/${name} is broken: its sidecar restarted, and left a dead mount at ${broken.join(", ")}`;
+  throw new InputError(`${flaw}; restart each such container, or recreate the pod`);
 }

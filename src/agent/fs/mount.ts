@@ -2,14 +2,13 @@ import { readdirSync, readFileSync, realpathSync, statfsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { errno, errnoName } from "../../api/errno.js";
 import { InputError, messageOf } from "../../api/errors.js";
-import { AT_FDCWD, O_CLOEXEC, O_DIRECTORY, O_NONBLOCK, O_PATH, O_RDWR } from "./linux/constants.js";
+import { AT_FDCWD, MNT_DETACH, O_CLOEXEC, O_DIRECTORY, O_NONBLOCK, O_PATH, O_RDWR } from "./linux/constants.js";
 import { orErrno } from "./linux/errors.js";
 import { statFileSystem, statfs } from "./linux/files.js";
 import { libc } from "./linux/libc.js";
 import type { Volume } from "./messages.js";
 
 const type = "fuse.chaosfs";
-const MNT_DETACH = 2;
 
 /** Read-only, nosuid, nodev and noexec, which statfs and mount number alike. */
 const inheritedFlags = 0b1111;
@@ -62,7 +61,7 @@ function answers(mountpoint: string): boolean {
 }
 
 /** Whether the topmost mount at the path is a chaosfs, living or dead. */
-function isMounted(path: string): boolean {
+export function isMounted(path: string): boolean {
   const unescape = (text = ""): string =>
     text.replace(/\\(\d{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8)));
   const mounts = readFileSync("/proc/self/mounts", "utf8").split("\n");

@@ -1,5 +1,9 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, mkdtempSync, openSync, readdirSync, readFileSync, rmdirSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { MNT_DETACH } from "./linux/constants.js";
+import { check } from "./linux/errors.js";
+import { libc } from "./linux/libc.js";
 
 /**
  * Whether every other container of this pod has plainly exited. A sidecar sees none of their processes, but a
@@ -25,7 +29,23 @@ export function isAloneInPod(podUid: string, cgroups = "/sys/fs/cgroup", members
 /** The cgroup that counts our tasks: version 1 has a hierarchy for that, and version 2 has only one. */
 function ownCgroup(cgroups: string, membership: string): string {
   const legacy = /^\d+:pids:(.*)$/m.exec(membership)?.[1];
-  return legacy ? join(cgroups, "pids", legacy) : join(cgroups, /^0::(.*)$/m.exec(membership)?.[1] ?? "");
+  if (!legacy) return join(cgroups, /^0::(.*)$/m.exec(membership)?.[1] ?? "");
+  const shown = join(cgroups, "pids", legacy);
+  return existsSync(shown) ? shown : join((wholeHierarchy ??= openHierarchy()), legacy);
+}
+
+let wholeHierarchy: string | undefined;
+
+/** On version 1, the runtime shows a container only its own cgroup. This mount lives on in a descriptor alone. */
+function openHierarchy(): string {
+  const folder = mkdtempSync(join(tmpdir(), "cgroups-"));
+  try {
+    check(libc.mount("cgroup", folder, "cgroup", 0, "pids"));
+    return `/proc/self/fd/${openSync(folder, "r")}`;
+  } finally {
+    libc.umount(folder, MNT_DETACH);
+    rmdirSync(folder);
+  }
 }
 
 function tasksIn(cgroup: string): number {

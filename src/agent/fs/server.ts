@@ -75,24 +75,19 @@ export class Server {
     process.once("exit", () => this.stop());
   }
 
-  /** Mounts volumes that `checkVolume` has passed. Resolves once all answer, and leaves none mounted if it fails. */
+  /** Mounts volumes that `checkVolume` has passed. Resolves once all answer. */
   async start(volumes: Volume[]): Promise<void> {
-    try {
-      for (const [index, volume] of volumes.entries()) {
-        const fd = openOriginal(volume);
-        check(statFd(fd));
-        this.volumes.push({ ...volume, index, root: this.nodes.addRoot(index, fd), ...mount(volume, fd) });
-      }
-      for (const { device } of this.volumes) watch(this.epoll, device);
-      this.pool.start();
-      await Promise.race([
-        this.lost,
-        Promise.all(this.volumes.map(({ device }) => once(this.events, `ready ${device}`))),
-      ]);
-    } catch (error) {
-      this.unmount();
-      throw error;
+    for (const [index, volume] of volumes.entries()) {
+      const fd = openOriginal(volume);
+      check(statFd(fd));
+      this.volumes.push({ ...volume, index, root: this.nodes.addRoot(index, fd), ...mount(volume, fd) });
     }
+    for (const { device } of this.volumes) watch(this.epoll, device);
+    this.pool.start();
+    await Promise.race([
+      this.lost,
+      Promise.all(this.volumes.map(({ device }) => once(this.events, `ready ${device}`))),
+    ]);
   }
 
   unmount(): void {

@@ -3,6 +3,7 @@ import { agentVariable } from "../../api/names.js";
 import type { Log } from "../log.js";
 import { serveAgent } from "../serve.js";
 import { IoDriver } from "./driver.js";
+import { isNetworked, makeMountpoint, makeSubPaths, reportRestart } from "./prepare.js";
 import type { Volume } from "./messages.js";
 import { checkVolume } from "./mount.js";
 import { removePidFile, writePidFile } from "./pid-file.js";
@@ -14,25 +15,25 @@ interface SidecarOptions {
   insecure?: boolean;
   pidFile?: string;
   volumes: Volume[];
+  /** Another process unmounts, after this one and the application have ended. */
+  keepMounted: boolean;
   log: Log;
 }
 
 /** Serves the volumes and takes faults until a signal ends it. */
-export async function runSidecar({ address, insecure, pidFile, volumes: asked, log }: SidecarOptions): Promise<void> {
+export async function runSidecar(options: SidecarOptions): Promise<void> {
+  const { address, insecure, pidFile, keepMounted, log } = options;
   const signalled = nextSignal();
-  asked.forEach(unseal);
-  const volumes = asked.map(checkVolume);
+  const volumes = options.volumes.map((volume) => prepare(volume, options));
+  const paths = new Set(volumes.flatMap(({ views }) => views.map(({ path }) => path)));
   const server = new Server(log);
   // The port comes first, so that a taken one leaves nothing to undo.
-  const agent = await serveAgent({
-    address,
-    insecure,
-    io: new IoDriver(server),
-    volumes: volumes.map(({ path }) => path),
-    log,
-  });
+  const agent = await serveAgent({ address, insecure, io: new IoDriver(server), volumes: [...paths], log });
   removePidFile(pidFile);
-  await server.start(volumes);
+  await server.start(volumes).catch((error: unknown) => {
+    if (!keepMounted) server.unmount();
+    throw error;
+  });
 
   let graceMs = 0;
   try {
@@ -44,15 +45,24 @@ export async function runSidecar({ address, insecure, pidFile, volumes: asked, l
     agent.ready();
     const signal = await Promise.race([signalled, server.lost.then(() => undefined)]);
     if (signal === undefined) log.info("the volume was unmounted");
-    if (signal === "SIGTERM") graceMs = lingerMs(process.env);
+    if (signal === "SIGTERM" && !keepMounted) graceMs = lingerMs(process.env);
     await Promise.all([agent.drain(), graceMs > 0 && linger(graceMs, log)]);
     await agent.close();
   } finally {
-    server.unmount();
+    if (!keepMounted) server.unmount();
     if (graceMs > 0) for (const volume of volumes) seal(volume, log);
     removePidFile(pidFile);
   }
-  log.info("unmounted");
+  log.info(keepMounted ? "stopped, leaving the mounts" : "unmounted");
+}
+
+function prepare(asked: Volume, { keepMounted, log }: SidecarOptions): Volume {
+  unseal(asked);
+  if (keepMounted) makeMountpoint(asked);
+  const volume = checkVolume(asked);
+  makeSubPaths(volume, log);
+  reportRestart(volume, log);
+  return { ...volume, shared: volume.shared || isNetworked(volume) };
 }
 
 async function linger(ms: number, log: Log): Promise<void> {

@@ -5,6 +5,7 @@ import { containersOf, hooks, type Sidecar } from "../sidecar.js";
 import { Unmet } from "../unmet.js";
 import { agentPort } from "./agents.js";
 import type { Merge } from "./merge.js";
+import { checkServedVolumes } from "./served-volumes.js";
 
 /** The API server's limit on all of an object's annotations, less room for our markers. */
 const maxAnnotationBytes = 256 * 1024 - 2048;
@@ -38,6 +39,7 @@ function checkContainer(merge: Merge, container: Container): void {
   if (hooks.some((hook) => (container.lifecycle?.[hook]?.sleep?.seconds ?? 0) > grace)) {
     throw merge.conflict(`has a hook that sleeps past the pod's grace period of ${grace} s`, "shorten the sleep");
   }
+  checkServedVolumes(merge, container);
   for (const { name } of container.volumeDevices ?? []) {
     if (!volumes?.some((volume) => volume.name === name && (volume.persistentVolumeClaim ?? volume.ephemeral))) {
       throw merge.conflict(`uses volume ${name} as a block device, and the pod has no such claim`, "name a claim");

@@ -4,6 +4,7 @@ import { changesIdentity, type IoMethod, type IoRule } from "../../../api/io-fau
 import { compileRegex } from "../../../api/io-regex.js";
 import type { MountedVolume } from "../messages.js";
 import { methodsOf, type Call, type Operation } from "../ops/operation.js";
+import { bearsMount, isSeenAs } from "../views.js";
 import { decide } from "./actions.js";
 import type { Fault, Hit } from "./fault.js";
 import { stage } from "./stains.js";
@@ -70,6 +71,8 @@ export class Matcher {
     const methods = methodsOf(operation, call);
     let paths: string[] | undefined;
     const pathsOnce = (): string[] => (paths ??= operation.paths?.(call) ?? [call.nodes.pathOf(call.node)]);
+    // When a lookup fails, the kernel detaches the mounts on and below that name for good.
+    if (methods.includes("lookup") && bearsMount(call.volume, pathsOnce)) return [];
     return this.faults
       .filter(({ rule }) => methods.some((method) => rule.methods.includes(method)) && !operation.spares?.(rule))
       .filter((fault) => covers(fault, call.volume, pathsOnce));
@@ -110,7 +113,9 @@ function compile(fault: Fault): Compiled {
 }
 
 function covers({ rule, glob, regex }: Compiled, volume: MountedVolume, paths: () => string[]): boolean {
-  if (rule.volumePath !== undefined && rule.volumePath !== volume.path) return false;
   if (regex && !paths().some((path) => regex(path.slice(1)))) return false;
-  return !glob || paths().some((path) => glob(volume.path + path));
+  if (!glob && rule.volumePath === undefined) return true;
+  const views = volume.views.filter(({ path }) => path === (rule.volumePath ?? path));
+  if (!glob && views.some(({ subPath }) => subPath === "")) return true;
+  return views.length > 0 && paths().some((path) => isSeenAs(views, path, glob ?? (() => true)));
 }

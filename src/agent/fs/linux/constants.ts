@@ -26,5 +26,6 @@ export const LOCK_EX = 2;
 export const LOCK_NB = 4;
 export const LOCK_UN = 8;
 
+export const MNT_DETACH = 2;
 export const MS_REMOUNT = 32;
 export const NAME_MAX = 255;

@@ -1,0 +1,183 @@
+# Puts chaosfs under every writable volume of a pod, with the data that is there. Arguments, all optional:
+#   Volumes      a comma list of the volumes to cover (all that can be)
+#   Shared       a comma list of volumes that other pods write too (hostPath and network volumes always count)
+#   Passthrough  a glob of files whose reads and writes go straight to the disk (none)
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: chaosfs
+  labels:
+    app.kubernetes.io/component: template
+data:
+  data: |
+    {{- /* Prints why a volume cannot be covered, or nothing. */ -}}
+    {{- define "obstacle" }}
+      {{- $writable := false }}
+      {{- $exports := false }}
+      {{- range .mounts }}
+        {{- if not .readOnly }}{{ $writable = true }}{{ end }}
+        {{- if eq .mountPropagation "Bidirectional" }}{{ $exports = true }}{{ end }}
+      {{- end }}
+      {{- $obstacle := "" }}
+      {{- if not .mounts }}{{ $obstacle = "no container mounts it as a directory" }}
+      {{- else if not $writable }}{{ $obstacle = "it is read-only" }}
+      {{- else if $exports }}{{ $obstacle = "it is mounted Bidirectional" }}
+      {{- end }}
+      {{- range $kind, $source := .volume }}
+        {{- if eq $kind "name" }}
+        {{- else if eq $kind "configMap" "secret" "projected" "downwardAPI" "image" }}
+          {{- $obstacle = print "it is of type " $kind }}
+        {{- else if $source.readOnly }}{{ $obstacle = "it is read-only" }}
+        {{- else if and (eq $kind "hostPath") (not (hasPrefix "Directory" ($source.type | default ""))) }}
+          {{- $top := index (splitList "/" (print $source.path "/")) 1 }}
+          {{- if or $source.type (hasSuffix ".sock" $source.path) (eq $top "dev" "proc" "sys" "etc") }}
+            {{- $obstacle = "it is a hostPath that is not of type Directory" }}
+          {{- end }}
+        {{- end }}
+      {{- end }}
+      {{- $obstacle }}
+    {{- end }}
+
+    {{- /* Each mount of the pod, with the paths of its container's mounts that lie inside it. */ -}}
+    {{- $containers := list }}
+    {{- range $group := list .Pod.spec.initContainers .Pod.spec.containers }}
+      {{- range $container := $group }}
+        {{- $uses := list }}
+        {{- range $mount := .volumeMounts }}
+          {{- $inside := print (trimSuffix "/" .mountPath) "/" }}
+          {{- $nested := list }}
+          {{- range $container.volumeMounts }}
+            {{- if hasPrefix $inside (trimSuffix "/" .mountPath) }}{{ $nested = append $nested .mountPath }}{{ end }}
+          {{- end }}
+          {{- $uses = append $uses (dict "mount" $mount "nested" $nested) }}
+        {{- end }}
+        {{- if not (eq .name "chaosfs" "chaosfs-unmount") }}
+          {{- $containers = append $containers (dict "name" .name "uses" $uses) }}
+        {{- end }}
+      {{- end }}
+    {{- end }}
+
+    {{- /* The volumes to cover. Their names are also kept as ",a,b,", to be searched. */ -}}
+    {{- $asked := .Volumes | default "" | replace " " "" }}
+    {{- $shared := .Shared | default "" | replace " " "" }}
+    {{- $volumes := list }}
+    {{- $covered := "," }}
+    {{- $names := list }}
+    {{- range .Pod.spec.volumes }}{{ $names = append $names .name }}{{ end }}
+    {{- $all := print "," (join "," $names) "," }}
+    {{- $injected := contains ",pillion-chaosfs," $all }}
+    {{- range $volume := .Pod.spec.volumes }}
+      {{- if and $asked (not (contains (print "," .name ",") (print "," $asked ","))) }}{{ continue }}{{ end }}
+      {{- $uses := list }}
+      {{- $mounts := list }}
+      {{- range $containers }}
+        {{- range .uses }}
+          {{- if eq .mount.name $volume.name }}{{ $uses = append $uses . }}{{ $mounts = append $mounts .mount }}{{ end }}
+        {{- end }}
+      {{- end }}
+      {{- $obstacle := include "obstacle" (dict "volume" $volume "mounts" $mounts) }}
+      {{- if and (not $obstacle) (ne .name "pillion-chaosfs") }}
+        {{- $volumes = append $volumes (dict "name" .name "source" $volume "uses" $uses) }}
+        {{- $covered = print $covered .name "," }}
+      {{- else if and $asked (not $injected) }}
+        {{- fail (printf "chaosfs cannot cover volume %s: %s" .name $obstacle) }}
+      {{- end }}
+    {{- end }}
+    {{- range splitList "," (print $asked "," $shared) }}
+      {{- if and . (not (contains (print "," . ",") $all)) }}
+        {{- fail (printf "the pod has no volume %s; it has %s" . (join ", " $names | default "none")) }}
+      {{- end }}
+    {{- end }}
+    {{- if not (or $volumes $injected) }}
+      {{- fail "the pod has no writable volume for chaosfs to cover; put its data on one, such as an emptyDir" }}
+    {{- end }}
+    volumes:
+    # Never on disk: the kubelet would delete such an emptyDir through a live mount, and erase the real volume.
+    - { name: pillion-chaosfs, emptyDir: { medium: Memory, sizeLimit: 1Mi } }
+    initPlacement: first
+    initContainers:
+    - name: chaosfs-unmount
+      image: {{ .Image }}
+      imagePullPolicy: IfNotPresent
+      restartPolicy: Always
+      command: [/scripts/unmount.sh, /pillion/mounts]
+      securityContext: { privileged: true, runAsUser: 0, runAsGroup: 0, runAsNonRoot: false }
+      resources:
+        requests: { cpu: 1m, memory: 5Mi }
+        limits: { memory: 32Mi }
+      volumeMounts:
+      - { name: pillion-chaosfs, mountPath: /pillion/mounts, mountPropagation: Bidirectional }
+    - name: chaosfs
+      image: {{ .Image }}
+      imagePullPolicy: IfNotPresent
+      restartPolicy: Always
+      command: [/usr/local/bin/chaosfs, -keep-mounted, -pidfile=/run/chaosfs.pid]
+      args:
+      {{- range $volumes }}
+      - -original=/pillion/volumes/{{ .name }}
+      - -mountpoint=/pillion/mounts/{{ .name }}
+      {{- if or .source.hostPath (contains (print "," .name ",") (print "," $shared ",")) }}
+      - -shared
+      {{- end }}
+      {{- with $.Passthrough }}
+      - -passthrough={{ . }}
+      {{- end }}
+      {{- range .uses }}
+      - -view={{ .mount.mountPath }}
+      {{- with or .mount.subPath .mount.subPathExpr }}
+      - -subpath={{ replace "$" "$$" . }}
+      {{- end }}
+      {{- range .nested }}
+      - -nested={{ . }}
+      {{- end }}
+      {{- end }}
+      {{- end }}
+      # The file is written once every mount answers, and a restarted container begins without it. No fault reaches it.
+      startupProbe:
+        exec: { command: [test, -e, /run/chaosfs.pid] }
+        periodSeconds: 1
+        timeoutSeconds: 5
+        failureThreshold: 120
+      securityContext: { privileged: true, runAsUser: 0, runAsGroup: 0, runAsNonRoot: false }
+      # No memory limit: the application's writes fill page cache that is charged to this container.
+      resources:
+        requests: { cpu: 50m, memory: 128Mi }
+      volumeMounts:
+      - { name: pillion-chaosfs, mountPath: /pillion/mounts, mountPropagation: Bidirectional }
+      {{- range $volumes }}
+      {{- $propagation := "None" }}
+      {{- range .uses }}{{ if eq .mount.mountPropagation "HostToContainer" }}{{ $propagation = "HostToContainer" }}{{ end }}{{ end }}
+      - name: {{ .name }}
+        mountPath: /pillion/volumes/{{ .name }}
+        mountPropagation: {{ $propagation }}
+      {{- end }}
+    containerPatches:
+      {{- range $containers }}
+      {{- $uses := list }}
+      {{- range .uses }}{{ if contains (print "," .mount.name ",") $covered }}{{ $uses = append $uses . }}{{ end }}{{ end }}
+      {{- if not $uses }}{{ continue }}{{ end }}
+      {{ .name }}:
+        volumeMounts:
+        {{- range $uses }}
+        {{- $nested := .nested }}
+        {{- with .mount }}
+        - name: pillion-chaosfs
+          mountPath: {{ .mountPath }}
+          {{- if .subPathExpr }}
+          subPathExpr: {{ .name }}/{{ .subPathExpr }}
+          {{- else }}
+          subPath: {{ .name }}{{ with .subPath }}/{{ . }}{{ end }}
+          {{- end }}
+          {{- if .readOnly }}
+          readOnly: true
+          {{- end }}
+          {{- with .recursiveReadOnly }}
+          recursiveReadOnly: {{ . }}
+          {{- end }}
+          {{- /* A restarted chaosfs mounts on top. Let in, that mount would be writable, and hide the nested ones. */}}
+          {{- if not (or .readOnly $nested) }}
+          mountPropagation: HostToContainer
+          {{- end }}
+        {{- end }}
+        {{- end }}
+      {{- end }}
