@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { describeMounted, mountedForSuite } from "./mounting.js";
+import { describeMounted, mounted, mountedForSuite } from "./mounting.js";
 import { withOpenFile } from "./open-file.js";
 
 /** What fstat, or with a name lstat, reports. */
@@ -107,6 +107,16 @@ describeMounted("an attribute override", () => {
     expect(await app(({ fs, kept, attempt }) => attempt(() => fs.futimesSync(kept.fd, 1, 1)))).toBe("ok");
     expect(await app(openFor, "r", "r+")).toEqual(["ok", "ok"]);
     expect(statSync(join(original, "file"))).toMatchObject({ mode: 0o100644, uid: 1000 });
+  });
+
+  it("goes by a container's view, and leaves the way to its other mounts alone", async () => {
+    const flags = ["-view=/db", "-subpath=part", "-nested=/db/way/mount"];
+    const { app, fault } = await withOpenFile(await mounted({ flags }));
+    await app(({ fs }) => ["way", "other"].forEach((name) => fs.mkdirSync(`part/${name}`, { recursive: true })));
+    await expect(fault({ attr: { size: 1 }, volumePath: "/data" })).rejects.toThrow("this agent covers /db");
+    await fault({ attr: { kind: "socket" }, volumePath: "/db", path: "/db/*" });
+    const areSockets = ({ fs }) => ["part/other", "part/way", "file"].map((name) => fs.lstatSync(name).isSocket());
+    expect(await app(areSockets)).toEqual([true, false, false]);
   });
 
   it("grants no access", async () => {

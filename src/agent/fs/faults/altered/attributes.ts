@@ -7,7 +7,8 @@ import { expireAttributes } from "../../fuse/reply.js";
 import { S_IFMT } from "../../linux/constants.js";
 import { statx } from "../../linux/files.js";
 import type { Memory } from "../../linux/memory.js";
-import type { Call, Operation } from "../../ops/operation.js";
+import { pathAt, type Call, type Operation } from "../../ops/operation.js";
+import { bearsMount } from "../../views.js";
 
 /** Offsets in `fuse_attr`, and in `fuse_statx`. A time has two: its seconds and its nanoseconds. */
 // prettier-ignore
@@ -72,9 +73,17 @@ export function overriddenLookup(lookup: Operation): Operation {
     ...lookup,
     serve(call) {
       const result = lookup.serve(call);
-      const faults = result < 0 ? [] : call.faults.selecting({ ...lookup, methods: ["getattr"] }, call);
-      if (faults.some(({ rule }) => rule.attr))
-        overrideEntry(call.reply.body, merged(faults.map(({ rule }) => rule.attr)));
+      if (result < 0) return result;
+      const overrides = call.faults
+        .selecting({ ...lookup, methods: ["getattr"] }, call)
+        .flatMap(({ rule }) => rule.attr ?? []);
+      if (overrides.length === 0) return result;
+      // When a name leads to another inode, the kernel detaches the mounts on and below it for good.
+      const keepsIdentity = bearsMount(call.volume, () => [pathAt(call, 0)]);
+      overrideEntry(call.reply.body, {
+        ...merged(overrides),
+        ...(keepsIdentity && { kind: undefined, rdev: undefined }),
+      });
       return result;
     },
   };
