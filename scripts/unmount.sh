@@ -36,12 +36,10 @@ finish() {
   kill "$!" 2>/dev/null
   mounts | while IFS= read -r path; do take_off "$path"; done
   [ -z "$(mounts)" ]
-  exit
+  exit $?
 }
 
+sleep infinity &
 trap finish TERM INT
 echo "waiting to unmount what is in $folder"
-while true; do
-  sleep 86400 &
-  wait
-done
+wait

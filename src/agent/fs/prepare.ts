@@ -38,7 +38,7 @@ export function makeMountpoint({ mountpoint }: Volume): void {
 /** A new mount on top of a dead one reaches only the containers that have bound its root, and let it in. */
 export function reportRestart({ mountpoint, views }: Volume, log: Log): void {
   if (!isMounted(mountpoint)) return;
-  log.error(`the last chaosfs on ${mountpoint} died; files that were open then must be opened again`);
+  log.error(`the last chaosfs on ${mountpoint} died; its open files and read-only mounts stay broken`);
   for (const { path } of views.filter(({ subPath, nested }) => subPath !== "" || nested.length > 0)) {
     log.error(`the mount at ${path} stays broken until its container is restarted`);
   }

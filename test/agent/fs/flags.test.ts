@@ -30,6 +30,10 @@ describe("chaosfs", () => {
     { line: "", says: /both -original and -mountpoint are needed/ },
     { line: "-orignal=real", says: /orignal.*-h for usage/ },
     { line: "-mountpoint", says: /mountpoint.*missing/ },
+    { line: "-original=a -mountpoint=b -original=c", says: /both -original and -mountpoint are needed/ },
+    { line: "-original=a -mountpoint=b -mountpoint=c", says: /-mountpoint is both b and c/ },
+    { line: "-original=a -mountpoint=b -original=c -mountpoint=b", says: /two volumes have the mount point/ },
+    { line: "-original=a -mountpoint=b -subpath=../c", says: /leaves the volume/ },
     { line: "real full", says: /Unexpected argument 'real'/ },
   ])("refuses '$line'", refuses);
 });
