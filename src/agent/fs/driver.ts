@@ -25,6 +25,7 @@ export class IoDriver implements Driver<IoRule> {
 
   async apply(id: string, rule: IoRule): Promise<void> {
     checkReach(rule);
+    this.server.passthrough.check(rule);
     const old = this.faults.get(id);
     const kept = old ?? { serial: ++this.serials, counters: sharedWords(counter) };
     this.faults.set(id, { ...kept, rule, seed: rule.seed ?? randomInt(2 ** 32), progress: sharedWords(mark) });
@@ -46,7 +47,7 @@ export class IoDriver implements Driver<IoRule> {
   }
 
   warningsFor(rule: IoRule): string[] {
-    return reachWarnings(rule);
+    return [...reachWarnings(rule), ...this.server.passthrough.warningsFor(rule)];
   }
 
   /** Puts the faults in force, and clears up after the one that has `ended`. */

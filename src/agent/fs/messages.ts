@@ -91,5 +91,6 @@ export type Message =
   | ({ kind: "sync"; handle: number; dataOnly: boolean } & Ticket)
   | ({ kind: "interrupt" } & Ticket)
   | { kind: "ready" | "unmounted"; device: number }
+  | { kind: "passthrough"; device: number; errno: number }
   | { kind: "saturated" }
   | { kind: "crowded" };

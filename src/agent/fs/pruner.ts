@@ -6,8 +6,8 @@ import type { Log } from "../log.js";
 import type { MountedVolume } from "./messages.js";
 import type { Nodes } from "./state/nodes.js";
 
-/** About 6 MB of records. */
-const comfortableNodes = 65_536;
+/** About 3 MB of records, and 8 MB more if all names are long. The variable is for tests. */
+const comfortableNodes = Number(process.env.PILLION_TEST_INODES ?? 32_768);
 
 const program = fileURLToPath(new URL("remount.js", import.meta.url));
 

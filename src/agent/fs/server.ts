@@ -17,6 +17,7 @@ import { Locks } from "./locks/locks.js";
 import type { Message, MountedVolume, Ticket, Volume } from "./messages.js";
 import { mount, openOriginal, unmount } from "./mount.js";
 import { endLeases } from "./ops/caching.js";
+import { PassthroughReach } from "./passthrough-reach.js";
 import { Pool } from "./pool.js";
 import { Pruner } from "./pruner.js";
 import { allocateHandles } from "./state/handles.js";
@@ -39,6 +40,8 @@ export class Server {
   private readonly pruner: Pruner;
   private readonly scrubber: Scrubber;
   private faults: Fault[] = [];
+
+  readonly passthrough: PassthroughReach;
 
   /** Resolves when someone else has unmounted a volume, and rejects if no worker can run. */
   readonly lost = once(this.events, "unmounted");
@@ -69,6 +72,7 @@ export class Server {
     });
     this.delays = new Delays(resumed.writing, interrupts, (serial) => this.faults.some((f) => f.serial === serial));
     this.locks = new Locks(reply, interrupts, () => this.pool.settle());
+    this.passthrough = new PassthroughReach(volumes, log);
     this.pruner = new Pruner(this.nodes, volumes, log);
     this.scrubber = new Scrubber(new Traces(shared.traces, this.nodes), this.nodes, volumes, log);
     // Node waits for its workers at exit, and they would wait in the kernel for ever.
@@ -137,6 +141,9 @@ export class Server {
         break;
       case "sync":
         (message.dataOnly ? fdatasync : fsync)(message.handle, (error) => this.answer(message, error?.errno ?? 0));
+        break;
+      case "passthrough":
+        this.passthrough.note(message.device, message.errno);
         break;
       case "saturated":
         void this.pool.relieve();

@@ -2,7 +2,7 @@ import { constants } from "node:fs";
 
 // Several of these differ between x64 and arm64, so they come from Node.
 export const { O_RDONLY, O_WRONLY, O_RDWR, O_CREAT, O_EXCL, O_TRUNC, O_APPEND, O_NONBLOCK } = constants;
-export const { O_DIRECT, O_DIRECTORY, O_NOATIME, O_NOFOLLOW, O_SYNC, S_IFDIR, S_IFMT } = constants;
+export const { O_DIRECT, O_DIRECTORY, O_NOATIME, O_NOFOLLOW, O_DSYNC, O_SYNC, S_IFDIR, S_IFMT } = constants;
 
 // The rest are the same on both.
 export const O_ACCMODE = 0o3;

@@ -33,6 +33,7 @@ export const libc = {
   getpagesize: bind("int getpagesize()"),
   getrlimit: bind("int getrlimit(int resource, ptr limits)"),
   getxattr: bind("long getxattr(str path, ptr name, ptr value, size_t size)"),
+  ioctl: bind("int ioctl(int fd, ulong command, ptr argument)"),
   linkat: bind("int linkat(int fromDirectory, str from, int directory, ptr name, int flags)"),
   listxattr: bind("long listxattr(str path, ptr names, size_t size)"),
   lseek: bind("long lseek(int fd, long offset, int whence)"),

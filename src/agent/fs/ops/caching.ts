@@ -1,6 +1,7 @@
 import { expireAttributes } from "../fuse/reply.js";
 import { rootId } from "../fuse/protocol.js";
 import type { MountedVolume } from "../messages.js";
+import { hasHadBacking } from "../state/io-modes.js";
 import { firstNode } from "../state/node-index.js";
 import { field } from "../state/node-records.js";
 import type { Nodes } from "../state/nodes.js";
@@ -14,7 +15,8 @@ export const nameMs = 40;
 
 /** How long the kernel may trust the node's attributes. With none cached, it asks us before each read and stat. */
 export function leaseAttributes(call: Call, node: number): number {
-  if (call.volume.shared) return 0;
+  // A store to a mapping with passthrough changes the times, and the kernel does not notice.
+  if (call.volume.shared || hasHadBacking(call.nodes, node)) return 0;
   // Marked before the faults are consulted: a fault that starts now is either seen here or finds the mark.
   call.nodes.records.set(node, field.leasedAt, seconds());
   return call.faults.bypassesCache("attributes", call, node) ? 0 : attributesMs;

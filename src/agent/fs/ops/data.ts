@@ -1,6 +1,6 @@
 import type { IoMethod } from "../../../api/io-fault.js";
 import { maxTransfer } from "../fuse/protocol.js";
-import { F_GETFL, F_SETFL, O_ACCMODE, O_APPEND, O_DIRECT, O_WRONLY } from "../linux/constants.js";
+import { F_GETFL, F_SETFL, O_ACCMODE, O_APPEND, O_DIRECT, O_DSYNC, O_SYNC, O_WRONLY } from "../linux/constants.js";
 import { check, orErrno } from "../linux/errors.js";
 import { libc, pageSize } from "../linux/libc.js";
 import { Memory } from "../linux/memory.js";
@@ -10,6 +10,8 @@ import { nodeAt, noReply, ticketOf, type Call, type Operation } from "./operatio
 
 const WRITE_CACHE = 1;
 const WRITE_KILL_SUIDGID = 4;
+const RWF_DSYNC = 2;
+const RWF_SYNC = 4;
 const RWF_APPEND = 16;
 
 /** Keeps the backing descriptor's O_DIRECT in step with the application's, which fcntl can change at any time. */
@@ -23,6 +25,7 @@ function matchDirect({ handles }: Call, handle: number, flags: number): void {
 /** The check of attributes that comes before a read stands for that read, whether or not the data is cached. */
 export function gateMethods({ handles, faults }: Call, handle: number): IoMethod[] {
   if ((handles.get(handle, handleField.flags) & O_ACCMODE) === O_WRONLY) return [];
+  if (handles.get(handle, handleField.uncached)) return [];
   handles.set(handle, handleField.gatedIn, faults.generation);
   return ["read"];
 }
@@ -45,6 +48,7 @@ export const read: Operation = {
  */
 function writeMethods({ handles, request }: Call): IoMethod[] {
   const { handle } = request;
+  if (handles.get(handle, handleField.uncached)) return ["write"];
   const [offset, size] = [request.u32(8), request.u32(16)];
   const continues = offset !== 0 && (offset | 0) === handles.get(handle, handleField.continuesAt);
   const lastSize = handles.get(handle, handleField.lastWriteSize);
@@ -69,14 +73,20 @@ export const write: Operation = {
     call.identity.clearSetid((writeFlags & WRITE_KILL_SUIDGID) !== 0);
     vector.set64(0, request.address(40));
     vector.set64(8, size);
-    const append = flags & O_APPEND ? RWF_APPEND : 0;
-    return putSize(call, check(libc.pwritev2(handle, vector.address, 1, request.i64(8), append)));
+    const how = (flags & O_APPEND ? RWF_APPEND : 0) | syncFlag(call, flags);
+    return putSize(call, check(libc.pwritev2(handle, vector.address, 1, request.i64(8), how)));
   },
   refuse({ handles, request }, errno) {
     handles.set(request.handle, handleField.continuesAt, 0);
     return -errno;
   },
 };
+
+/** The kernel follows a synchronous write with an fsync only if it went through the page cache. */
+function syncFlag({ handles, request }: Call, flags: number): number {
+  if (!(flags & O_DSYNC) || !handles.get(request.handle, handleField.uncached)) return 0;
+  return (flags & O_SYNC) === O_SYNC ? RWF_SYNC : RWF_DSYNC;
+}
 
 function putSize({ reply }: Call, size: number | bigint): number {
   reply.body.set64(0, size);

@@ -4,9 +4,11 @@ import { O_NOATIME, O_PATH, O_RDONLY, O_SYNC, O_TMPFILE, O_TRUNC } from "../linu
 import { check, negatedErrno, orErrno } from "../linux/errors.js";
 import { reopen } from "../linux/files.js";
 import { libc } from "../linux/libc.js";
+import { hasHadBacking } from "../state/io-modes.js";
 import { field } from "../state/node-records.js";
 import { entrySize, putEntry } from "./names.js";
 import { noReply, pathAt, ticketOf, type Call, type Operation } from "./operation.js";
+import { endPassthrough, offerPassthrough } from "./passthrough.js";
 
 const FOPEN_KEEP_CACHE = 2;
 const OPEN_KILL_SUIDGID = 1;
@@ -28,8 +30,11 @@ function putHandle(call: Call, offset: number, node: number, fd: number, openFla
   return offset + 16;
 }
 
-function caching({ volume }: Call): number {
-  return volume.shared ? 0 : FOPEN_KEEP_CACHE;
+function putFile(call: Call, offset: number, node: number, fd: number): number {
+  const keepsCache = !call.volume.shared && !hasHadBacking(call.nodes, node);
+  const end = putHandle(call, offset, node, fd, keepsCache ? FOPEN_KEEP_CACHE : 0);
+  offerPassthrough(call, offset, node, fd);
+  return end;
 }
 
 export const open: Operation = {
@@ -37,7 +42,7 @@ export const open: Operation = {
   serve(call) {
     const flags = call.request.u32(0);
     if (flags & O_TRUNC) call.identity.clearSetid((call.request.u32(4) & OPEN_KILL_SUIDGID) !== 0);
-    return putHandle(call, 0, call.node, openFile(call.descriptors.of(call.node), flags), caching(call));
+    return putFile(call, 0, call.node, openFile(call.descriptors.of(call.node), flags));
   },
 };
 
@@ -58,7 +63,11 @@ export const opendir: Operation = {
 
 function putCreated(call: Call, fd: number, name: Uint8Array): number {
   try {
-    return putHandle(call, entrySize, putEntry(call, reopen(fd, O_PATH), name), fd, caching(call));
+    const node = putEntry(call, reopen(fd, O_PATH), name);
+    const end = putFile(call, entrySize, node, fd);
+    // The entry's attributes were leased before the file got passthrough.
+    if (hasHadBacking(call.nodes, node)) call.reply.putLifetime(24, 36, 0);
+    return end;
   } catch (error) {
     libc.close(fd);
     throw error;
@@ -119,6 +128,11 @@ function close(call: Call): number {
   return locked ? noReply : 0;
 }
 
+function closeFile(call: Call): number {
+  endPassthrough(call);
+  return close(call);
+}
+
 // The kernel ignores the result of a release, and never sends it again.
-export const release: Operation = { methods: ["release"], anonymous: true, serve: close, refuse: close };
+export const release: Operation = { methods: ["release"], anonymous: true, serve: closeFile, refuse: closeFile };
 export const releasedir: Operation = { methods: ["releasedir"], anonymous: true, serve: close, refuse: close };

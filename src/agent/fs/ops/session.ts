@@ -1,6 +1,7 @@
 import { maxTransfer } from "../fuse/protocol.js";
 import { pageSize } from "../linux/libc.js";
-import { nodeAt, noReply, type Operation } from "./operation.js";
+import { nodeAt, noReply, type Call, type Operation } from "./operation.js";
+import { probePassthrough } from "./passthrough.js";
 
 const protocol = { major: 7, minor: 39 };
 
@@ -44,11 +45,27 @@ export const init: Operation = {
     body.set32(20, maxTransfer);
     body.set32(24, 1); // Times are exact to the nanosecond.
     body.view.setUint16(28, maxTransfer / pageSize, true);
+    if (volume.passthrough.length > 0) askForPassthrough(call);
     reply.send(volume.device, request, 64);
+    probePassthrough(call);
     call.post({ kind: "ready", device: volume.device });
     return noReply;
   },
 };
+
+const INIT_EXT = 1 << 30;
+/** In the second word of capabilities. */
+const PASSTHROUGH = 1 << 5;
+
+/** Linux stacks file systems two deep. Taking one level leaves room for an overlay on the mount. */
+const stackDepth = 1;
+
+function askForPassthrough({ request, reply: { body } }: Call): void {
+  if (!(request.u32(12) & INIT_EXT && request.u32(16) & PASSTHROUGH)) return;
+  body.set32(12, body.u32(12) | INIT_EXT);
+  body.set32(32, PASSTHROUGH);
+  body.set32(36, stackDepth);
+}
 
 export const interrupt: Operation = {
   anonymous: true,

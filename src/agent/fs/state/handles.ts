@@ -9,11 +9,13 @@ export const handleField = {
   /** The low word of the offset at which a write that the kernel split will go on, or 0. */
   continuesAt: 2,
   lastWriteSize: 3,
+  /** Set if the kernel keeps its IO out of the page cache, because the inode has passthrough. */
+  uncached: 4,
 } as const;
 
 type HandleField = (typeof handleField)[keyof typeof handleField];
 
-const handleWords = 4;
+const handleWords = 5;
 
 /** Some runtimes allow a billion descriptors. Past this many, an open file merely has no record. */
 const maxHandles = 1 << 22;

@@ -27,6 +27,10 @@ export const field = {
   locked: 13,
   /** Its `stage` in faults/stains.ts, which is 0 unless a mistake has made its cached pages wrong. */
   stain: 14,
+  /** Its open files, on a volume with passthrough. */
+  openers: 15,
+  /** Their backing id. See io-modes.ts. */
+  backing: 16,
 } as const;
 
 export type Field = (typeof field)[keyof typeof field];
@@ -37,8 +41,8 @@ export const none = 0;
 /** Only address space is reserved for these. The kernel is asked to forget nodes long before they run out. */
 export const maxNodes = 1 << 21;
 
-const recordWords = 24;
-const fieldWords = 15;
+const recordWords = 26;
+const fieldWords = 17;
 const shortName = (recordWords - fieldWords) * 4;
 
 export interface RecordMemory {
