@@ -10,6 +10,10 @@ const suites = {
   "pod-size": () => import("./suites/pod-size.js"),
   memory: () => import("./suites/memory.js"),
   startup: () => import("./suites/startup.js"),
+  io: () => import("./suites/io.js"),
+  "io-faults": () => import("./suites/io-faults.js"),
+  "io-memory": () => import("./suites/io-memory.js"),
+  pgbench: () => import("./suites/pgbench.js"),
 };
 
 const shown = (number) =>
@@ -17,7 +21,7 @@ const shown = (number) =>
 
 function rowOf({ name, unit, value, baseline, atLeast, atMost }) {
   const judged = baseline ? value / baseline.value : value;
-  const target = atLeast === undefined ? atMost !== undefined && `at most ${atMost}` : `at least ${atLeast}`;
+  const target = [atLeast && `at least ${atLeast}`, atMost && `at most ${atMost}`].filter(Boolean).join(", ");
   const isMet = judged >= (atLeast ?? -Infinity) && judged <= (atMost ?? Infinity);
   return [
     name,

@@ -24,3 +24,8 @@ export function cpuSecondsOf(pid) {
   const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ").at(-1).split(" ");
   return (Number(fields[11]) + Number(fields[12])) / 100;
 }
+
+/** A size in a process's status, such as VmHWM, the most that it has had resident. */
+export function megabytesOf(pid, name) {
+  return (1024 * new RegExp(`${name}:\\s*(\\d+) kB`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1e6;
+}
