@@ -3,8 +3,9 @@
 import fs from "node:fs";
 import koffi from "koffi";
 import { errnoName } from "../../../dist/api/errno.js";
+import { c, lock } from "./c-calls.js";
+import { calls } from "./system-calls.js";
 
-const libc = koffi.load(null);
 const { cwd, uid, gid = uid, groups = [] } = JSON.parse(process.argv[2]);
 
 /** The result of `step`, or the name of its error. */
@@ -14,26 +15,6 @@ function attempt(step) {
   } catch (error) {
     return error.errno ? errnoName(-error.errno) : String(error);
   }
-}
-
-/** Calls a C function, and gives a failure as the name of its errno. */
-function c(prototype, ...args) {
-  const result = libc.func(prototype)(...args);
-  return result === -1 ? errnoName(koffi.errno()) : result;
-}
-
-/** A byte-range lock. `command` is F_GETLK (5), F_SETLK (6), F_SETLKW (7) or F_OFD_SETLK (37). */
-function lock(fd, command, type, start = 0, length = 0) {
-  const types = ["read", "write", "none"];
-  const flock = new BigInt64Array([types.indexOf(type), start, length, 0].map(BigInt));
-  const result = c("int fcntl(int, int, void *)", fd, command, flock);
-  if (command !== 5 || result !== 0) return result;
-  return {
-    type: types[Number(flock[0] & 3n)],
-    start: Number(flock[1]),
-    length: Number(flock[2]),
-    pid: Number(flock[3]),
-  };
 }
 
 function map(fd, size) {
@@ -58,7 +39,7 @@ if (uid !== undefined) {
   process.setuid(uid);
 }
 
-const tools = { fs, attempt, c, lock, map, timed, kept: {} };
+const tools = { fs, attempt, c, lock, map, timed, calls, kept: {} };
 process.on("message", async ({ source, args }) => {
   try {
     process.send({ value: await (0, eval)(source)(tools, ...args) });

@@ -45,6 +45,13 @@ const scenarios = {
       change(`${n}`);
       return fs.statSync(`${n}`).mode;
     }),
+  "chown keeps a setgid bit that grants nothing": ({ fs }) => {
+    fs.writeFileSync("file", "");
+    fs.chownSync("file", -1, 2000);
+    fs.chmodSync("file", 0o2666);
+    fs.chownSync("file", -1, 2000);
+    return fs.statSync("file").mode;
+  },
   "hard links are one file": ({ fs }) => {
     fs.writeFileSync("a", "one");
     fs.linkSync("a", "b");
@@ -177,6 +184,20 @@ describeMounted("an idle mount", () => {
     )(({ fs }) => fs.writeSync(fs.openSync("file", "w"), "safe"));
     expect(readFileSync(join(mount.original, "file"), "utf8")).toBe("safe");
     expect(statSync(join(mount.original, "file"))).toMatchObject({ uid: 1000, gid: 1000 });
+  });
+
+  it("leaves setuid to root's fallocate and copy, whoever wrote last", async () => {
+    const mount = await mounted();
+    const [user, root] = [await mount.application({ uid: 1000 }), await mount.application()];
+    await root(({ fs, calls }) => (calls.open(0, "file", fs.constants.O_CREAT | 2, 0o4755), calls.write(0, 1, 1)));
+    for (const call of [
+      ["fallocate", 0, 0, 0, 10],
+      ["copy", 0, 0, 1, 20],
+    ]) {
+      await user(({ fs }) => fs.writeFileSync("other", "text"));
+      await root(({ calls }, name, ...args) => calls[name](...args), ...call);
+    }
+    expect(statSync(join(mount.original, "file"))).toMatchObject({ mode: 0o104755, size: 21 });
   });
 
   it("shows another writer's change at once on a shared volume", async () => {

@@ -37,6 +37,11 @@ export class Identity {
     if (gid !== this.gid) libc.setfsgid((this.gid = gid));
   }
 
+  /** A request does not tell its caller's capabilities, so uid 0 stands for them. */
+  get isRoot(): boolean {
+    return this.uid === 0;
+  }
+
   /** Prepares to make a file. The backing file system applies the mask, unless a default ACL overrides it. */
   createWith(umask: number): void {
     if (umask !== this.umask) libc.umask((this.umask = umask));

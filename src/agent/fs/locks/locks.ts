@@ -25,7 +25,7 @@ export class Locks {
 
   async serve(request: LockRequest): Promise<void> {
     let result = this.attempt(request);
-    if (result === -errno.EAGAIN && request.mode === "try") {
+    if (this.reportsObstacle(request, result)) {
       // close() returns before its release reaches us, so the lock in the way may be one that was just given up.
       await this.settle();
       result = this.attempt(request);
@@ -33,6 +33,11 @@ export class Locks {
     if (result === -errno.EAGAIN && request.mode === "wait") this.wait(request);
     else this.answer(request, result);
     if (result === 0) this.retry(request.node);
+  }
+
+  private reportsObstacle({ mode }: LockRequest, result: number): boolean {
+    if (mode === "test") return result > 0 && this.reply.body.u32(16) !== F_UNLCK;
+    return mode === "try" && result === -errno.EAGAIN;
   }
 
   /** A process loses its locks on a file when it closes any descriptor of it. */

@@ -60,7 +60,9 @@ export const setattr: Operation = {
     const { request } = call;
     const changes = request.u32(0);
     const fd = call.descriptors.of(call.node);
-    call.identity.clearSetid(!(changes & valid.mode) && (changes & valid.clearSetid) !== 0);
+    // The kernel marks each chown so, even root's, which clears only what a chown beneath clears by itself.
+    const keepsSetid = changes & valid.mode || (changes & owner && call.identity.isRoot);
+    call.identity.clearSetid(!keepsSetid && (changes & valid.clearSetid) !== 0);
     // A request that changes nothing is the kernel's way to have privileges dropped, which an idle chown does.
     if (changes & owner || !(changes & anyChange)) {
       const uid = changes & valid.uid ? request.u32(76) | 0 : -1;

@@ -110,7 +110,10 @@ export const fsyncdir: Operation = { methods: ["fsyncdir", "fsync"], serve: sync
 
 export const fallocate: Operation = {
   methods: ["allocate"],
-  serve: ({ request }) => orErrno(libc.fallocate(request.handle, request.u32(24), request.i64(8), request.i64(16))),
+  serve({ request, identity }) {
+    identity.clearSetid(!identity.isRoot);
+    return orErrno(libc.fallocate(request.handle, request.u32(24), request.i64(8), request.i64(16)));
+  },
 };
 
 /** Only the search for data and holes gets here. */
@@ -127,6 +130,7 @@ export const copyFileRange: Operation = {
   serve(call) {
     const { request } = call;
     const size = Math.min(Number(request.i64(40)), maxCopy);
+    call.identity.clearSetid(!call.identity.isRoot);
     const copied = libc.copyFileRange(
       request.handle,
       request.address(8),

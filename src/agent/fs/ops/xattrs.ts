@@ -32,10 +32,24 @@ export const getxattr: Operation = {
   },
 };
 
+const XATTR_LIST_MAX = 65536;
+
 export const listxattr: Operation = {
   methods: ["listxattr"],
-  serve: (call) => sized(call, orErrno(libc.listxattr(pathOf(call), call.reply.body.address, call.request.u32(0)))),
+  serve(call) {
+    const { request, reply, identity } = call;
+    const listed = orErrno(libc.listxattr(pathOf(call), reply.body.address, XATTR_LIST_MAX));
+    const size = listed <= 0 || identity.isRoot ? listed : hideTrusted(reply.body.bytes, listed);
+    const room = request.u32(0);
+    return room > 0 && size > room ? -errno.ERANGE : sized(call, size);
+  },
 };
+
+/** Only the privileged may know of these names, and the kernel leaves that to us. Returns the list's new size. */
+function hideTrusted(list: Buffer, size: number): number {
+  const names = list.toString("latin1", 0, size).split(/(?<=\0)/);
+  return list.write(names.filter((name) => !name.startsWith("trusted.")).join(""), "latin1");
+}
 
 const ACL_KILL_SGID = 1;
 
