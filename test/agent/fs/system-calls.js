@@ -5,7 +5,8 @@ import koffi from "koffi";
 import { c, lock } from "./c-calls.js";
 
 const [AT_FDCWD, AT_SYMLINK_NOFOLLOW, AT_SYMLINK_FOLLOW] = [-100, 0x100, 0x400];
-const [F_SETFL, F_GETLK, F_SETLK, F_OFD_SETLK, LOCK_NB, SEEK_DATA, SEEK_HOLE] = [4, 5, 6, 37, 4, 3, 4];
+const [F_GETFL, F_SETFL, F_GETLK, F_SETLK, F_OFD_SETLK] = [3, 4, 5, 6, 37];
+const [LOCK_NB, SEEK_DATA, SEEK_HOLE] = [4, 3, 4];
 
 const bytes = (path) => Buffer.from(path, "latin1");
 const text = (path) => bytes(`${path}\0`);
@@ -93,7 +94,11 @@ export const calls = {
     c("void *memset(intptr_t, int, size_t)", address + at, byte, 1);
     return [c("int msync(intptr_t, size_t, int)", address, size, 4), c("int munmap(intptr_t, size_t)", address, size)];
   },
+  /** Without O_DIRECT, whose alignment chaosfs does not demand of a copy. */
   copy(from, to, size, at) {
+    for (const slot of [from, to].filter((slot) => slots.has(slot))) {
+      calls.setFlags(slot, c("int fcntl(int, int, long)", fd(slot), F_GETFL, 0) & ~fs.constants.O_DIRECT);
+    }
     const [source, target] = [BigInt64Array.of(0n), BigInt64Array.of(BigInt(at))];
     return c("long copy_file_range(int, void *, int, void *, size_t, uint)", fd(from), source, fd(to), target, size, 0);
   },

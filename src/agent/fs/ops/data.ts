@@ -130,6 +130,8 @@ export const copyFileRange: Operation = {
   serve(call) {
     const { request } = call;
     const size = Math.min(Number(request.i64(40)), maxCopy);
+    // This request does not say whether the application still has O_DIRECT on.
+    for (const handle of [request.handle, request.u32(24)]) matchDirect(call, handle, 0);
     call.identity.clearSetid(!call.identity.isRoot);
     const copied = libc.copyFileRange(
       request.handle,
