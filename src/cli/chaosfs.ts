@@ -1,6 +1,5 @@
 #!/usr/bin/env node
 import { parseArgs } from "node:util";
-import { setFlagsFromString } from "node:v8";
 import { InputError, messageOf } from "../api/errors.js";
 import { defaults } from "../api/names.js";
 import { version } from "../api/release.js";
@@ -68,8 +67,8 @@ async function main(args: string[]): Promise<void> {
   const volumes = volumesOf(tokens.filter((token) => token.kind === "option"));
   if (process.platform !== "linux") throw new InputError("FUSE faults need Linux; run chaosfs in a pod or a Linux VM");
 
-  // Loading gRPC would grow the young heap by several megabytes, which this idle thread would never give back.
-  setFlagsFromString("--semi-space-growth-factor=1");
+  const { limitFootprint } = await import("../agent/fs/footprint.js");
+  limitFootprint();
   const { runSidecar } = await import("../agent/fs/sidecar.js");
   const { addr: address, insecure, pidfile: pidFile, "keep-mounted": keepMounted } = flags;
   await runSidecar({ address, insecure, pidFile, volumes, keepMounted, log });

@@ -38,6 +38,7 @@ export const libc = {
   listxattr: bind("long listxattr(str path, ptr names, size_t size)"),
   lseek: bind("long lseek(int fd, long offset, int whence)"),
   malloc: bind("ptr malloc(size_t size)"),
+  mallopt: bind("int mallopt(int option, int value)"),
   memcpy: bind("ptr memcpy(ptr to, ptr from, size_t size)"),
   mkdirat: bind("int mkdirat(int directory, ptr name, uint mode)"),
   mknodat: bind("int mknodat(int directory, ptr name, uint mode, ulong device)"),

@@ -1,4 +1,4 @@
-// A worker costs about 12 MB.
+// A worker costs about 10 MB.
 
 /** Those that are always there: one may wait for the disk while the other keeps answering. */
 export const standingWorkers = 2;
