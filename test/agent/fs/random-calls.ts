@@ -21,7 +21,7 @@ const offset = of(0, 1, 100, 4095, 4096, 8192, 70_000);
 const size = of(0, 1, 100, 4096, 8192, 140_000);
 const byte = fc.integer({ min: 1, max: 255 });
 const time = fc.tuple(of(-5, 0, 1e9, 2 ** 32), of(0, 1, 999_999_999));
-const attribute = of("user.a", "user.b", "trusted.a");
+const attribute = of("user.a", "user.a", "user.a", "trusted.a");
 const openFlags = fc
   .tuple(
     of(O_RDWR, O_RDWR, O_RDWR, O_RDONLY, O_WRONLY),
@@ -66,7 +66,7 @@ const calls = {
   seekHole: [slot, offset, offset],
   fsync: [slot],
   setFlags: [slot, of(0, O_APPEND, O_DIRECT)],
-  setxattr: [path, attribute, of("", "value"), of(0, 1, 2)],
+  setxattr: [path, attribute, of("", "value"), of(0, 0, 1, 2)],
   getxattr: [path, attribute, of(0, 2, 64)],
   listxattr: [path, of(0, 8, 256)],
   removexattr: [path, attribute],
@@ -77,7 +77,7 @@ const calls = {
   flock: [slot, of(1, 2, 8)],
 };
 
-const often = { open: 8, chmod: 3, fchmod: 2, pwrite: 3, fstat: 3, lstat: 3 };
+const often = { open: 8, chmod: 3, fchmod: 2, pwrite: 3, fstat: 3, lstat: 3, setxattr: 4, getxattr: 2, removexattr: 2 };
 
 export const callNames = Object.keys(calls);
 
