@@ -133,11 +133,12 @@ data:
       {{- end }}
       {{- end }}
       # The file is written once every mount answers, and a restarted container begins without it. No fault reaches it.
+      # The probe waits, since each try that fails is a warning among the pod's events.
       startupProbe:
-        exec: { command: [test, -e, /run/chaosfs.pid] }
+        exec: { command: [/scripts/wait-fuse.sh, -f, /run/chaosfs.pid, -r, "20"] }
         periodSeconds: 1
-        timeoutSeconds: 5
-        failureThreshold: 120
+        timeoutSeconds: 40
+        failureThreshold: 6
       securityContext: { privileged: true, runAsUser: 0, runAsGroup: 0, runAsNonRoot: false }
       # No memory limit: the application's writes fill page cache that is charged to this container.
       resources:

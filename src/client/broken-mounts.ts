@@ -1,4 +1,4 @@
-import type { Pod, VolumeMount } from "../api/kubernetes.js";
+import type { ContainerStatus, Pod, VolumeMount } from "../api/kubernetes.js";
 
 export interface BrokenMount {
   container: string;
@@ -8,7 +8,7 @@ export interface BrokenMount {
 /** The mounts that still lead to a chaosfs that has died, in a pod whose `sidecar` has been restarted. */
 export function brokenMounts({ spec = {}, status = {} }: Pod, sidecar: string): BrokenMount[] {
   const statuses = [...(status.initContainerStatuses ?? []), ...(status.containerStatuses ?? [])];
-  const statusOf = (container: string) => statuses.find(({ name }) => name === container);
+  const statusOf = (container: string): ContainerStatus | undefined => statuses.find(({ name }) => name === container);
   const { restartCount, state } = statusOf(sidecar) ?? {};
   const restartedAt = state?.running?.startedAt;
   if (!restartCount || !restartedAt) return [];

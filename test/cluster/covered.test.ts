@@ -116,8 +116,11 @@ describeOnNode("with data on the node", () => {
       expect(await run("db-0", "app", "cd /db; stat -f -c %t .; echo new >new; stat -c %u:%a . new")).toBe(
         `${fuseMagic}\n1000:700\n1000:644`,
       );
-      const resident = await run("db-0", "chaosfs-unmount", "grep -h ^Pss: /proc/1/smaps_rollup");
-      expect(parseInt(resident.replace("Pss:", ""))).toBeLessThan(5000);
+      const statuses = await run("db-0", "chaosfs-unmount", "cat /proc/[0-9]*/status");
+      const [shell, sleep] = ["unmount.sh", "sleep"].map((name) =>
+        Number(new RegExp(`Name:\\s${name}[^]*?VmRSS:\\s*(\\d+) kB`).exec(statuses)[1]),
+      );
+      expect(shell + sleep).toBeLessThan(5000);
       await fault("io", "db-0", ...failWrites);
       expect(await run("db-0", "app", "echo lost >>/db/new")).toContain("Input/output error");
 
