@@ -1,9 +1,10 @@
-import { version } from "../../src/api/release.js";
+import { readFileSync } from "node:fs";
+import { shipped, version } from "../../src/api/release.js";
 import { newNamespace } from "./support/namespace.js";
 import { container, idle, pod } from "./support/objects.js";
 import { pillionImage } from "./support/settings.js";
 
-it("the image runs its programs as any user on a read-only root, and holds no build tools", async () => {
+it("the image runs its programs as any user on a read-only root, and holds no build tools and nothing that arm64 lacks", async () => {
   const namespace = await newNamespace({});
   const securityContext = { runAsUser: 65532, runAsGroup: 65532, readOnlyRootFilesystem: true };
   await namespace.apply(
@@ -25,4 +26,15 @@ it("the image runs its programs as any user on a read-only root, and holds no bu
       stdout: expect.stringContaining(prints),
     });
   }
+
+  // npm picks each native package for the platform that the image is built on.
+  const { stdout } = await namespace.exec("tools", `cd /opt/pillion && LC_ALL=C grep -rlP '^\\x7fELF' .`);
+  const native = new Set(
+    stdout
+      .trim()
+      .split("\n")
+      .map((file) => /node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? file),
+  );
+  const { packages } = JSON.parse(readFileSync(shipped("package-lock.json"), "utf8"));
+  expect([...native].map((name) => packages[name.replace(/x64$/, "arm64")]?.cpu ?? name)).toEqual([["arm64"]]);
 });

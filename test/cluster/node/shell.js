@@ -3,7 +3,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, mkdirSync, openSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import { until } from "../../support/until.js";
 import { cache } from "./places.js";
 
 /** Runs a program to its end and gives its output. A failure throws, with what the program said. */
@@ -42,15 +42,5 @@ export async function exclusively(name, work) {
   }
 }
 
-/** Tries `check` until it stops throwing, and gives its result. Out of time, it throws the last error. */
-export async function eventually(check, { seconds = 120 } = {}) {
-  const deadline = Date.now() + seconds * 1000;
-  for (;;) {
-    try {
-      return await check();
-    } catch (error) {
-      if (Date.now() > deadline) throw error;
-    }
-    await sleep(300);
-  }
-}
+/** `until`, at a cluster's pace. */
+export const eventually = (check, { seconds = 120 } = {}) => until(check, { seconds, everyMs: 300 });

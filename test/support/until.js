@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 
 /** Repeats `assertion` until it stops throwing. When time runs out, its last failure is the test's. */
-export async function until<T>(assertion: () => T | Promise<T>, { seconds = 30, everyMs = 10 } = {}): Promise<T> {
+export async function until(assertion, { seconds = 30, everyMs = 10 } = {}) {
   const deadline = Date.now() + seconds * 1000;
   for (;;) {
     try {
@@ -14,7 +14,7 @@ export async function until<T>(assertion: () => T | Promise<T>, { seconds = 30, 
 }
 
 /** `until` for a probe that says no with a falsy value. */
-export function untilTrue<T>(probe: () => T | Promise<T>) {
+export function untilTrue(probe) {
   return until(async () => {
     const value = await probe();
     if (!value) throw new Error(`still ${value}: ${probe}`);
