@@ -75,7 +75,8 @@ export const calls = {
   access: (path, rights) => c("int access(void *, int)", text(path), rights),
   chmod: (path, mode) => fs.chmodSync(bytes(path), mode),
   fchmod: (slot, mode) => fs.fchmodSync(fd(slot), mode),
-  chown: (path, uid, gid) => fs.lchownSync(bytes(path), uid, gid),
+  // A chown that changes nothing is a known difference: see docs/exactness.md.
+  chown: (path, uid, gid) => (uid === -1 && gid === -1) || fs.lchownSync(bytes(path), uid, gid),
   utimens: (path, atime, mtime) =>
     setTimes(path, new BigInt64Array([...atime, ...mtime].map(BigInt))) ||
     fs.lstatSync(bytes(path), { bigint: true }).atimeNs,
