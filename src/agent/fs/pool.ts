@@ -15,6 +15,9 @@ import { activity, busyWorkers, maxWorkers, Seats, standingWorkers } from "./sta
 const stuckMs = 50;
 const looks = 10;
 
+/** A worker that serves more requests than this in that time is short of CPU, not waiting for the disk. */
+const briskTurns = 25;
+
 /** Keeps a worker that crashes at once from taking a whole core. */
 const restartPauseMs = 100;
 
@@ -83,7 +86,8 @@ export class Pool {
       if (this.turns().length < this.workers.size) return false;
     }
     const { size } = this.workers;
-    return size < busyWorkers || (size < maxWorkers && this.unfinished(before) === size);
+    const areSlow = before.every(([seat, turn]) => this.seats.turnOf(seat) - turn <= briskTurns);
+    return size < busyWorkers ? areSlow : size < maxWorkers && this.unfinished(before) === size;
   }
 
   private firstVacancy(): number {

@@ -1,9 +1,9 @@
-// A worker costs about 10 MB.
+// A worker costs about 13 MB.
 
 /** Those that are always there: one may wait for the disk while the other keeps answering. */
 export const standingWorkers = 2;
 
-/** As many run while all have work. */
+/** As many run while all have slow work. */
 export const busyWorkers = 3;
 
 /** As many run while all are stuck in the backing store. */
