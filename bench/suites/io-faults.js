@@ -10,7 +10,7 @@ export default async function* (scope) {
   const mount = await mountChaosfs(scope, mountTmpfs(scope));
   const run = startApplication(scope);
   const writeMs = (count) => run("writeMs", join(mount.path, "other"), count);
-  await writeMs(20_000);
+  await writeMs(5000);
   yield await delay(mount, writeMs);
   yield await crowd(mount, writeMs, startApplication(scope, { threads: 1000 }));
   yield await start(mount, run);
@@ -30,7 +30,7 @@ async function crowd({ agent, path }, writeMs, runCrowd) {
     const fault = await agent.apply({ io: { delay: "1m", methods: ["write"], path: "held-*" } });
     if (inFlight > 0) await runCrowd("startWrites");
     while ((await fault.status()).hits < inFlight) await sleep(10);
-    const ms = await writeMs(5000);
+    const ms = await writeMs(2000);
     await fault.recover();
     // These wait for the writes that were delayed.
     await runCrowd("failedReads");

@@ -29,10 +29,10 @@ export default async function* (scope) {
   }
 
   const none = undefined;
-  yield* compare("1 MiB writes", fio("write", "1m"), { native: 0.25, bindfs: none });
-  yield* compare("cached 4 KiB reads", fio("randread", "4k"), { native: 0.9, bindfs: none });
+  yield* compare("1 MiB writes", fio("write", "1m"), { native: 0.25 });
+  yield* compare("cached 4 KiB reads", fio("randread", "4k"), { native: 0.9 });
   yield* compare("4 KiB writes", fio("randwrite", "4k"), { bindfs: 1.5, native: none });
-  yield* compare("create, write, stat, unlink", (at) => run("smallFiles", at, 2000), { bindfs: 1, native: none });
+  yield* compare("create, write, stat, unlink", (at) => run("smallFiles", at, 1000), { bindfs: 1, native: none });
   const { path } = await mountChaosfs(scope, folderIn(tmpfs), { passthrough: "*" });
   await fio("write", "1m")(path);
   yield* compare("4 KiB writes with passthrough", fio("randwrite", "4k"), { native: 0.7 }, path);

@@ -9,10 +9,11 @@ import { pack, receive } from "./faults/parcel.js";
 import { Traces } from "./faults/traces.js";
 import { Reply } from "./fuse/reply.js";
 import { Request } from "./fuse/request.js";
-import { nextReadable, unwatch } from "./linux/epoll.js";
+import { unwatch } from "./linux/epoll.js";
 import { negatedErrno } from "./linux/errors.js";
 import { Identity } from "./linux/identity.js";
 import { lastErrno, libc } from "./linux/libc.js";
+import { Poller } from "./linux/poller.js";
 import type { MountedVolume, WorkerData } from "./messages.js";
 import { operationFor } from "./ops/index.js";
 import { nodeOf, noReply, ticketOf, type Call, type Operation } from "./ops/operation.js";
@@ -26,7 +27,10 @@ import { activity, Seats, standingWorkers } from "./state/seats.js";
 const spareIdleMs = 10_000;
 
 /** A request that takes longer than this was worth waking another worker for. */
-const slowMs = 0.1;
+const slowMs = 0.25;
+
+/** A large write may take this much longer. It is copying, not waiting, and another core would start with cold caches. */
+const msPerByte = 1e-6;
 
 /** How many more requests of its kind are then expected to be slow as well. */
 const slowStreak = 8;
@@ -38,6 +42,7 @@ const request = new Request(data.requestBuffer);
 const nodes = new Nodes(data.nodes, seat + 1);
 const seats = new Seats(data.seats);
 const lead = new Lead(data.lead, seats, seat);
+const poller = new Poller(epoll);
 const expectedSlow = new Uint8Array(256);
 const volumes = new Map(data.volumes.map((volume) => [volume.device, volume]));
 
@@ -98,7 +103,8 @@ function finish(operation: Operation, hits: readonly Hit[]): void {
   if (streak > 0) lead.give();
   const start = performance.now();
   const result = resultOf(operation, hits);
-  expectedSlow[request.opcode] = performance.now() - start > slowMs ? slowStreak : Math.max(0, streak - 1);
+  const wasSlow = performance.now() - start > slowMs + request.length * msPerByte;
+  expectedSlow[request.opcode] = wasSlow ? slowStreak : Math.max(0, streak - 1);
   if (result !== noReply) call.reply.send(call.volume.device, request, result);
   call.descriptors.returnAll();
 }
@@ -118,7 +124,7 @@ const patienceMs = seat < standingWorkers ? Infinity : spareIdleMs;
 for (;;) {
   seats.setDevice(seat, 0);
   seats.set(seat, activity.idle);
-  const fd = lead.take(patienceMs) ? nextReadable(epoll, patienceMs) : undefined;
+  const fd = lead.take(patienceMs) ? poller.next(patienceMs) : undefined;
   if (fd === undefined || fd === data.stop) break;
   seats.begin(seat);
   lead.rouse();

@@ -53,6 +53,7 @@ export const libc = {
   readlinkat: bind("long readlinkat(int fd, str name, ptr target, size_t size)"),
   removexattr: bind("int removexattr(str path, ptr name)"),
   renameat2: bind("int renameat2(int fromDirectory, ptr from, int toDirectory, ptr to, uint flags)"),
+  schedYield: bind("int sched_yield()"),
   setfsgid: bind("int setfsgid(uint gid)"),
   setfsuid: bind("int setfsuid(uint uid)"),
   setxattr: bind("int setxattr(str path, ptr name, ptr value, size_t size, int flags)"),
