@@ -41,7 +41,7 @@ data:
       securityContext: { privileged: true, runAsUser: 0, runAsNonRoot: false }
       # No memory limit: the application's writes fill page cache that is charged to this container.
       resources:
-        requests: { cpu: 50m, memory: 128Mi }
+        requests: { cpu: 100m, memory: 128Mi }
       volumeMounts:
       - name: {{ .VolumeName }}
         mountPath: {{ .MountPath }}

@@ -7,17 +7,18 @@ import { pillion } from "../support/servers.js";
 // Extra CAs would add the same time to both, and flatter the ratio.
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
+const injecting = (pod) => [...pillion, "inject", "-f", shipped(`examples/${pod}.yaml`), "-t", shipped("templates")];
+
 export default async function* () {
-  const commands = [
-    [...pillion, "inject", "-f", shipped("examples/pod.yaml"), "-t", shipped("templates")],
-    [process.execPath, "-e", "0"],
-  ];
+  const commands = [injecting("pod-chaosfs-sidecar"), injecting("pod"), [process.execPath, "-e", "0"]];
   // A request that is not met ends the command with 1, and so the suite with an error.
   const runs = commands.map(
     ([program, ...args]) =>
       () =>
         millisecondsOf(() => execFileSync(program, args, { env, stdio: "pipe", encoding: "utf8" })),
   );
-  const [inject, node] = (await inTurns(15, runs)).map(median);
-  yield { name: "pillion inject", unit: "ms", value: inject, baseline: { name: "node -e 0", value: node }, atMost: 6 };
+  const [short, long, node] = (await inTurns(15, runs)).map(median);
+  const common = { unit: "ms", baseline: { name: "node -e 0", value: node }, atMost: 6 };
+  yield { name: "pillion inject, chaosfs-sidecar", value: short, ...common };
+  yield { name: "pillion inject, chaosfs", value: long, ...common };
 }
