@@ -27,8 +27,13 @@ export class IoDriver implements Driver<IoRule> {
     checkReach(rule);
     this.server.passthrough.check(rule);
     const old = this.faults.get(id);
-    const kept = old ?? { serial: ++this.serials, counters: sharedWords(counter) };
-    this.faults.set(id, { ...kept, rule, seed: rule.seed ?? randomInt(2 ** 32), progress: sharedWords(mark) });
+    this.faults.set(id, {
+      serial: ++this.serials,
+      rule,
+      seed: rule.seed ?? randomInt(2 ** 32),
+      counters: old?.counters ?? sharedWords(counter),
+      progress: sharedWords(mark),
+    });
     await this.publishWithout(old);
     const namesExpired = isHiddenBy("names", rule) ? sleep(nameMs + roundingMs) : undefined;
     if (isHiddenBy("attributes", rule)) this.server.endLeases();

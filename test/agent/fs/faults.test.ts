@@ -248,6 +248,15 @@ describeMounted("a latency fault", () => {
     expect(await slow).toEqual(names.map(() => "text"));
   });
 
+  it("lets a call go, and spares it the errno, when another rule takes its id", async () => {
+    const { app, agent } = await withOpenFile(mount());
+    const applied = await agent.apply({ id: "a", io: { delay: "1h", errno: "EIO", methods: ["write", "mkdir"] } });
+    const writing = app(write);
+    await hitsReach(applied, 1);
+    await agent.apply({ id: "a", io: { delay: "1h", errno: "EIO", methods: ["mkdir"] } });
+    expect(await writing).toBe(1);
+  });
+
   it("is cut short by a signal, and the call succeeds", async () => {
     const { app, fault } = await withOpenFile(mount());
     await app(() => void process.on("SIGUSR2", () => {}));

@@ -2,7 +2,7 @@ import type { IoAttr, IoMistake, IoRule } from "../../../api/io-fault.js";
 
 /** A fault in force, as it is posted to the workers. */
 export interface Fault {
-  /** Never used again for another fault, unlike the id. */
+  /** Rises with each rule, so what an id's last rule was holding is let go. */
   serial: number;
   rule: IoRule;
   /** The rule's own, or a random one. */
