@@ -227,6 +227,26 @@ describeMounted("a latency fault", () => {
     expect(await applied.recover()).toMatchObject({ hits: 1 });
   });
 
+  it("counts a read once, though another fault ends while it waits", async () => {
+    const { app, fault, original } = await withOpenFile(mount());
+    writeFileSync(join(original, "cold"), Buffer.alloc(1 << 20));
+    const counting = await fault({ delay: "1ms", methods: ["read"] });
+    const holding = await fault({ delay: "1h", methods: ["read"] });
+    const reading = app(({ fs }) => fs.readSync(fs.openSync("cold"), Buffer.alloc(1 << 20)));
+    await hitsReach(holding, 1);
+    await holding.recover();
+    expect(await reading).toBe(1 << 20);
+    expect(await counting.recover()).toMatchObject({ hits: 1 });
+  });
+
+  it("leaves the next fault its first write, though the last one ended on a page boundary", async () => {
+    const { app, agent, fault } = await withOpenFile(mount());
+    const writeAt = ({ fs, kept, attempt }, offset) => attempt(() => fs.writeSync(kept.fd, "y", offset));
+    await agent.withFault({ io: { delay: "1ms", methods: ["write"] } }, () => app(writeAt, 4095));
+    await fault({ errno: "EIO", methods: ["write"] });
+    expect(await app(writeAt, 4096)).toBe("EIO");
+  });
+
   it("adds to another, and comes before an errno", async () => {
     const { app, fault } = await withOpenFile(mount());
     await fault({ delay: "30ms-40ms", methods: ["write"] });

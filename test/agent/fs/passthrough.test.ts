@@ -106,6 +106,31 @@ describeMounted("passthrough", () => {
       expect(results).toEqual(["EIO", "EIO"]);
     });
 
+    it("spares matching files a mistake, a throttle and an errno that all hit the others", async () => {
+      const mount = await mounted({ at: onTmpfs(), flags });
+      const run = await mount.application();
+      await run(({ fs, kept }) => {
+        for (const name of ["a.fast", "b.fast", "c.slow"]) fs.writeFileSync(name, "x".repeat(4096));
+        fs.openSync("b.fast");
+        fs.renameSync("b.fast", "b.moved");
+        kept.fds = ["a.fast", "b.moved", "c.slow"].map((name) => fs.openSync(name, "r+"));
+      });
+      const faults = [
+        await mount.fault({ mistake: {}, methods: ["read"] }),
+        await mount.fault({ throttle: 1 << 20, methods: ["read"] }),
+        await mount.fault({ errno: "ENOSPC", methods: ["write"] }),
+      ];
+      const use = ({ fs, kept, attempt }) =>
+        kept.fds.map((fd) => {
+          const data = Buffer.alloc(4096);
+          fs.readSync(fd, data, 0, 4096, 0);
+          return `${data.filter((byte) => byte === 0).length} wrong, ${attempt(() => fs.writeSync(fd, "x", 0))}`;
+        });
+      expect(await run(use)).toEqual(["0 wrong, 1", "1 wrong, ENOSPC", "1 wrong, ENOSPC"]);
+      for (const fault of faults) expect(await fault.recover()).toMatchObject({ hits: 2 });
+      expect(await run(use)).toEqual(Array(3).fill("0 wrong, 1"));
+    });
+
     it("lets go of a deleted file that many opened at once", async () => {
       const mount = await mounted({ at: onTmpfs(), flags });
       const freeInodes = () => statfsSync(mount.original).ffree;

@@ -32,9 +32,11 @@ export const noHits: readonly Hit[] = [];
 
 /** A worker's copy of the faults in force. It costs a request one atomic load while there are none. */
 export class Matcher {
-  generation = 0;
+  /** The highest serial in force, as of the last `inForce`. */
+  newest = 0;
   /** Whether some fault works on what calls carry, as of the last `inForce`. */
   alters = false;
+  private generation = 0;
   private faults: Compiled[] = [];
 
   constructor(
@@ -60,20 +62,21 @@ export class Matcher {
   /** Offers the request to every fault as of the last `inForce`, each of which counts it by itself. */
   hits(operation: Operation, call: Call): readonly Hit[] {
     if (!operation.methods) return noHits;
-    const methods = methodsOf(operation, call);
-    const hits = this.selecting({ ...operation, methods }, call).flatMap((fault) => decide(fault) ?? []);
+    const countedBy = operation.countedBy?.(call) ?? 0;
+    const hits = this.selecting(operation, call, countedBy).flatMap((fault) => decide(fault) ?? []);
     if (!operation.pace || hits.some((hit) => hit.errno)) return hits;
-    return [...hits, ...operation.pace(call, hits, methods.length === 0)];
+    return [...hits, ...operation.pace(call, hits, countedBy > 0)];
   }
 
-  /** The faults whose filters select the request, oldest first. It is not counted. */
-  selecting(operation: Omit<Operation, "serve">, call: Call): Fault[] {
+  /** The faults past a serial whose filters select the request, oldest first. It is not counted. */
+  selecting(operation: Omit<Operation, "serve">, call: Call, past = 0): Fault[] {
     const methods = methodsOf(operation, call);
     let paths: string[] | undefined;
     const pathsOnce = (): string[] => (paths ??= operation.paths?.(call) ?? [call.nodes.pathOf(call.node)]);
     // When a lookup fails, the kernel detaches the mounts on and below that name for good.
     if (methods.includes("lookup") && bearsMount(call.volume, pathsOnce)) return [];
     return this.faults
+      .filter(({ serial }) => serial > past)
       .filter(({ rule }) => methods.some((method) => rule.methods.includes(method)) && !operation.spares?.(rule))
       .filter((fault) => covers(fault, call.volume, pathsOnce));
   }
@@ -99,6 +102,7 @@ export class Matcher {
 
   private adopt(faults: Fault[]): void {
     this.faults = faults.map(compile);
+    this.newest = Math.max(0, ...faults.map(({ serial }) => serial));
     this.alters = faults.some(({ rule }) => rule.attr ?? rule.mistake ?? rule.throttle);
   }
 }

@@ -26,14 +26,14 @@ function matchDirect({ handles }: Call, handle: number, flags: number): void {
 export function gateMethods({ handles, faults }: Call, handle: number): IoMethod[] {
   if ((handles.get(handle, handleField.flags) & O_ACCMODE) === O_WRONLY) return [];
   if (handles.get(handle, handleField.uncached)) return [];
-  handles.set(handle, handleField.gatedIn, faults.generation);
+  handles.set(handle, handleField.gatedBy, faults.newest);
   return ["read"];
 }
 
 export const read: Operation = {
+  methods: ["read"],
   // What no gate has seen is a page fault or a splice.
-  methods: ({ handles, request, faults }) =>
-    handles.get(request.handle, handleField.gatedIn) === faults.generation ? [] : ["read"],
+  countedBy: ({ handles, request }) => handles.get(request.handle, handleField.gatedBy),
   serve(call) {
     const { request, reply } = call;
     matchDirect(call, request.handle, request.u32(32));
@@ -46,9 +46,9 @@ export const read: Operation = {
  * the call counts once, a write from inside a page exactly to its end is taken for a first part, unless it looks like
  * one of a series of equal records.
  */
-function writeMethods({ handles, request }: Call): IoMethod[] {
+function writeCountedBy({ handles, request, faults }: Call): number {
   const { handle } = request;
-  if (handles.get(handle, handleField.uncached)) return ["write"];
+  if (handles.get(handle, handleField.uncached)) return 0;
   const [offset, size] = [request.u32(8), request.u32(16)];
   const continues = offset !== 0 && (offset | 0) === handles.get(handle, handleField.continuesAt);
   const lastSize = handles.get(handle, handleField.lastWriteSize);
@@ -56,13 +56,15 @@ function writeMethods({ handles, request }: Call): IoMethod[] {
   const isCut = !continues && !isRecord && size < pageSize && (offset % pageSize) + size === pageSize;
   handles.set(handle, handleField.continuesAt, isCut ? offset + size : 0);
   if (!continues && !isCut) handles.set(handle, handleField.lastWriteSize, size);
-  return continues ? [] : ["write"];
+  if (isCut) handles.set(handle, handleField.splitUnder, faults.newest);
+  return continues ? handles.get(handle, handleField.splitUnder) : 0;
 }
 
 const vector = Memory.of(16);
 
 export const write: Operation = {
-  methods: writeMethods,
+  methods: ["write"],
+  countedBy: writeCountedBy,
   serve(call) {
     const { request } = call;
     const { handle } = request;

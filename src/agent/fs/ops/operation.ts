@@ -35,6 +35,8 @@ export interface Operation {
   serve(call: Call): number;
   /** The names by which a fault selects the request. Asked once for each request, and only while there are faults. */
   methods?: readonly IoMethod[] | ((call: Call) => readonly IoMethod[]);
+  /** For a later request of one call: the faults up to this serial have counted that call already. Asked as often. */
+  countedBy?(call: Call): number;
   /** The paths below the volume that a fault's glob is tried on. By default, the node's. */
   paths?(call: Call): string[];
   /** The kernel sends it in its own name, so taking on that identity would only cost calls. */
@@ -43,7 +45,7 @@ export interface Operation {
   refuse?(call: Call, errno: number): number;
   /** Whether a fault passes the request over, although its filters select it. */
   spares?(rule: IoRule): boolean;
-  /** The waits that throttles add to the request's `hits`. One that `continues` a call has none of its own. */
+  /** The waits that throttles add to the request's `hits`. One that `continues` a call inherits that call's. */
   pace?(call: Call, hits: readonly Hit[], continues: boolean): Hit[];
 }
 

@@ -4,18 +4,20 @@ import { descriptorLimit } from "../linux/files.js";
 export const handleField = {
   /** The backing descriptor's access mode, and O_DIRECT while it has that. */
   flags: 0,
-  /** The generation of faults under which its reads were last seen before the page cache. */
-  gatedIn: 1,
+  /** The serial of the newest fault that has seen one of its reads before the page cache, or 0. */
+  gatedBy: 1,
   /** The low word of the offset at which a write that the kernel split will go on, or 0. */
   continuesAt: 2,
   lastWriteSize: 3,
   /** Set if the kernel keeps its IO out of the page cache, because the inode has passthrough. */
   uncached: 4,
+  /** The serial of the newest fault that saw the first part of the write that `continuesAt`. */
+  splitUnder: 5,
 } as const;
 
 type HandleField = (typeof handleField)[keyof typeof handleField];
 
-const handleWords = 5;
+const handleWords = 6;
 
 /** Some runtimes allow a billion descriptors. Past this many, an open file merely has no record. */
 const maxHandles = 1 << 22;

@@ -3,7 +3,7 @@
 import { errno } from "../../../../api/errno.js";
 import { statFd, status, statx } from "../../linux/files.js";
 import { pageSize } from "../../linux/libc.js";
-import { methodsOf, type Call, type Operation } from "../../ops/operation.js";
+import type { Call, Operation } from "../../ops/operation.js";
 import { draw, type Damage } from "../fault.js";
 import { spoil } from "../mistake.js";
 import { stage } from "../stains.js";
@@ -52,19 +52,20 @@ function dropPages({ request, reply }: Call): void {
 const declinedReadAhead: Operation = { serve: () => -errno.EAGAIN };
 
 export function alteredRead(read: Operation, call: Call): Operation {
-  const isGated = methodsOf(read, call).length === 0;
+  const isGated = Boolean(read.countedBy?.(call));
   if (isGated && declinesReadAhead(call)) return declinedReadAhead;
   return {
     ...read,
     // Nothing would drop a wrong page that a mapping had brought in.
-    spares: (rule) => rule.mistake !== undefined,
+    spares: (rule) => rule.mistake !== undefined && !isDirect(call),
     pace({ request, faults }, hits) {
-      const throttles = isGated ? faults.traces.get(request.handle, carry.readThrottles) : maskOf(hits);
+      const throttles = maskOf(hits) | (isGated ? faults.traces.get(request.handle, carry.readThrottles) : 0);
       return throttles ? pace(faults.among(throttles, "read", call), bytesToRead(call)) : [];
     },
     serve() {
       const length = read.serve(call);
-      if (length > 0) makeMistakes(call, length, isGated ? takeDamages(call) : []);
+      const own = call.hits.flatMap(({ damage }) => damage ?? []);
+      if (length > 0) makeMistakes(call, length, isGated ? [...takeDamages(call), ...own] : own);
       return length;
     },
   };
@@ -81,10 +82,11 @@ function declinesReadAhead(call: Call): boolean {
   const { request } = call;
   const { traces } = call.faults;
   const { handle } = request;
-  const isHit = traces.get(handle, carry.readThrottles) || traces.get(handle, carry.mistakes);
+  const hitBy = traces.get(handle, carry.readThrottles) | traces.get(handle, carry.mistakes);
   const [first, pages] = [Number(request.i64(8)) / pageSize, request.u32(16) / pageSize];
   // A second request for the same pages is one that the caller waits for, however large.
-  if (!isHit || isDirect(call) || pages <= 1 || first < traces.get(handle, carry.declinedUntil)) return false;
+  if (isDirect(call) || pages <= 1 || first < traces.get(handle, carry.declinedUntil)) return false;
+  if (call.faults.among(hitBy, "read", call).length === 0) return false;
   traces.set(handle, carry.declinedUntil, first + pages);
   return true;
 }

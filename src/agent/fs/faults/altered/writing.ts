@@ -16,8 +16,8 @@ export function alteredWrite(write: Operation): Operation {
     ...write,
     pace(call, hits, continues) {
       const { request, faults } = call;
-      if (!continues) faults.traces.set(request.handle, carry.writeThrottles, maskOf(hits));
-      const throttles = faults.traces.get(request.handle, carry.writeThrottles);
+      const throttles = maskOf(hits) | (continues ? faults.traces.get(request.handle, carry.writeThrottles) : 0);
+      faults.traces.set(request.handle, carry.writeThrottles, throttles);
       return pace(faults.among(throttles, "write", call), request.u32(16));
     },
     serve(call) {
