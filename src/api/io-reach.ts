@@ -61,10 +61,13 @@ export function checkReach(rule: IoRule): void {
 
 /** What a rule that passes `checkReach` still leaves out. */
 export function reachWarnings(rule: IoRule): string[] {
-  const { attr, methods } = rule;
+  const { attr, methods, mistake } = rule;
   const warnings = methods.length === ioMethods.length ? [] : gapsIn(rule).map(({ sentence }) => sentence);
   if (changesIdentity(attr)) warnings.push("descriptors that are already open keep their file's real kind and rdev");
   if (attr?.rdev !== undefined && !attr.kind) warnings.push("rdev shows only on files that are devices");
+  if (mistake && methods.includes("read")) {
+    warnings.push("a read of part of a page counts as a hit even if the page's wrong bytes lie outside it");
+  }
   return warnings;
 }
 

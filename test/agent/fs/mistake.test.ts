@@ -25,6 +25,7 @@ describeMounted("a mistake in reads", () => {
     const { app, fault, original } = await withOpenFile(mount());
     const { mtimeNs } = statSync(join(original, "file"), { bigint: true });
     const applied = await fault({ mistake: { maxOccurrences: 3, maxLength: 10 }, methods: ["read"], seed: 1 });
+    expect(applied.applied.warnings).toEqual([expect.stringContaining("part of a page")]);
     const pages: string[] = await app(readPages, 100);
     for (const text of pages) expect(text).toMatch(/^x*(\0{1,10}x*){1,3}$/);
     expect(new Set(pages.map((text) => text.match(/\0+/g).length))).toEqual(new Set([1, 2, 3]));
@@ -141,6 +142,16 @@ describeMounted("a mistake in writes", () => {
     for (const text of pages) expect(text).toMatch(/^x*\0{1,10}x*$/);
     expect(await applied.recover()).toMatchObject({ matched: 50, hits: 50 });
     expect(beneath(original)).toBe(pages.at(-1) + page.repeat(15));
+  });
+
+  it("never draws the byte that was meant", async () => {
+    const { app, fault, original } = await withOpenFile(mount());
+    await fault({ mistake: { filling: "random" }, methods: ["write"], seed: 1 });
+    await app(({ fs }) => {
+      const fd = fs.openSync("log", "w");
+      for (let n = 0; n < 2000; n++) fs.writeSync(fd, "x");
+    });
+    expect(beneath(original, "log")).toMatch(/^[^x]{2000}$/);
   });
 
   it("is not hidden from a mapping after recovery", async () => {

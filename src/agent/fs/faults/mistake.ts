@@ -4,16 +4,18 @@ const purpose = { count: 0, start: 1, length: 2, byte: 3 } as const;
 
 /** Spoils from 1 to `maxOccurrences` spans of `data`, each of 1 to `maxLength` bytes. */
 export function spoil(data: Uint8Array, damage: Damage): void {
-  eachWrongByte(damage, data.length, (at, value) => (data[at] = value));
+  eachWrongByte(damage, data, (at, value) => (data[at] = value));
 }
 
-/** Visits the bytes that `damage` puts in data of this length, once each. They depend on nothing else. */
-export function eachWrongByte(damage: Damage, length: number, visit: (at: number, value: number) => void): void {
+/** Visits the bytes that `damage` puts in place of the `truth`, once each. They depend on nothing else. */
+export function eachWrongByte(damage: Damage, truth: Uint8Array, visit: (at: number, value: number) => void): void {
   const { seed, filling } = damage;
   let at = 0;
-  for (const { start, end } of spansOf(damage, length)) {
+  for (const { start, end } of spansOf(damage, truth.length)) {
     for (at = Math.max(at, start); at < end; at++) {
-      visit(at, filling === "zero" ? 0 : Math.floor(draw(seed, at, purpose.byte) * 256));
+      const drawn = Math.floor(draw(seed, at, purpose.byte) * 256);
+      const unlikeTruth = drawn === truth[at] ? drawn ^ 0xff : drawn;
+      visit(at, filling === "zero" ? 0 : unlikeTruth);
     }
   }
 }

@@ -49,7 +49,7 @@ function heal({ descriptors, node, reply }: Call, page: Uint8Array, { offset, le
   const fd = reopen(descriptors.of(node), O_RDONLY);
   try {
     const known = check(libc.pread(fd, truth.address, length, offset));
-    eachWrongByte(damage, length, (at, wrong) => {
+    eachWrongByte(damage, truth.bytes.subarray(0, length), (at, wrong) => {
       if (at < known && page[at] === wrong) page[at] = truth.view.getUint8(at);
     });
   } finally {
