@@ -1,6 +1,7 @@
 import { chmodSync, chownSync, linkSync, mkdirSync, readFileSync, renameSync, statSync } from "node:fs";
 import { symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { untilTrue } from "../../support/until.js";
 import { application, describeMounted, layout, mounted } from "./mounting.js";
 
 /** Each runs in an empty directory beside the fixtures of `furnish`, and returns all that it saw. */
@@ -198,6 +199,25 @@ describeMounted("an idle mount", () => {
       await root(({ calls }, name, ...args) => calls[name](...args), ...call);
     }
     expect(statSync(join(mount.original, "file"))).toMatchObject({ mode: 0o104755, size: 21 });
+  });
+
+  it.each([0o4755, 0o2755])("lets only a writer or the owner clear the bit of mode %d", async (mode) => {
+    const mount = await mounted();
+    const [owner, other] = [await mount.application({ uid: 1000 }), await mount.application({ uid: 1001 })];
+    const file = join(mount.original, "file");
+    const chown = ({ fs, attempt }) => attempt(() => (fs.openSync("file"), fs.chownSync("file", -1, -1)));
+    const chmod = ({ fs }, mode) => fs.chmodSync("file", mode);
+    await owner(({ fs }) => void fs.openSync("file", fs.constants.O_CREAT));
+    await owner(chmod, mode);
+    expect([await other(chown), statSync(file).mode & 0o7777]).toEqual(["EPERM", mode]);
+    expect([await owner(chown), statSync(file).mode & 0o7777]).toEqual(["ok", 0o755]);
+    expect(await other(chown)).toBe("ok");
+
+    await owner(chmod, mode | 0o777);
+    await other(({ fs }) => fs.appendFileSync("file", "text"));
+    expect(statSync(file).mode & 0o7777).toBe(0o777);
+    // A close does not wait for its release.
+    await untilTrue(async () => (await owner(chmod, mode), (await other(chown)) === "EPERM"));
   });
 
   it("shows another writer's change at once on a shared volume", async () => {

@@ -1,9 +1,11 @@
+import { errno } from "../../../api/errno.js";
 import type { IoMethod } from "../../../api/io-fault.js";
-import { AT_EMPTY_PATH, AT_FDCWD } from "../linux/constants.js";
+import { AT_EMPTY_PATH, AT_FDCWD, S_IFDIR, S_IFMT } from "../linux/constants.js";
 import { check } from "../linux/errors.js";
 import { pathOfFd, statFd, statFileSystem, statfs, status, statx } from "../linux/files.js";
 import { libc } from "../linux/libc.js";
 import { Memory } from "../linux/memory.js";
+import { field } from "../state/node-records.js";
 import { leaseAttributes } from "./caching.js";
 import { gateMethods } from "./data.js";
 import type { Call, Operation } from "./operation.js";
@@ -60,6 +62,7 @@ export const setattr: Operation = {
     const { request } = call;
     const changes = request.u32(0);
     const fd = call.descriptors.of(call.node);
+    if (!(changes & anyChange) && !mayDropPrivileges(call, fd)) return -errno.EPERM;
     // The kernel marks each chown so, even root's, which clears only what a chown beneath clears by itself.
     const keepsSetid = changes & valid.mode || (changes & owner && call.identity.isRoot);
     call.identity.clearSetid(!keepsSetid && (changes & valid.clearSetid) !== 0);
@@ -78,6 +81,18 @@ export const setattr: Operation = {
     return putAttributes(call, fd);
   },
 };
+
+const setuid = 0o4000;
+const executableSetgid = 0o2010;
+
+/** `chown(-1, -1)` arrives unchecked, and looks like the request before a write. That one needs a writer. */
+function mayDropPrivileges({ identity, nodes, node, request }: Call, fd: number): boolean {
+  if (identity.isRoot || nodes.records.get(node, field.writers) > 0) return true;
+  check(statFd(fd));
+  const mode = status.u32(statx.mode);
+  const hasAny = (mode & setuid) !== 0 || (mode & executableSetgid) === executableSetgid;
+  return !hasAny || (mode & S_IFMT) === S_IFDIR || status.u32(statx.uid) === request.uid;
+}
 
 const UTIME_NOW = 2 ** 30 - 1;
 const UTIME_OMIT = 2 ** 30 - 2;

@@ -30,9 +30,14 @@ function putHandle(call: Call, offset: number, node: number, fd: number, openFla
   return offset + 16;
 }
 
+function countWriter({ nodes }: Call, node: number, flags: number, change: 1 | -1): void {
+  if ((flags & O_ACCMODE) !== O_RDONLY) nodes.records.addAtomically(node, field.writers, change);
+}
+
 function putFile(call: Call, offset: number, node: number, fd: number): number {
   const keepsCache = !call.volume.shared && !hasHadBacking(call.nodes, node);
   const end = putHandle(call, offset, node, fd, keepsCache ? FOPEN_KEEP_CACHE : 0);
+  countWriter(call, node, call.request.u32(0), 1);
   offerPassthrough(call, offset, node, fd);
   return end;
 }
@@ -129,6 +134,7 @@ function close(call: Call): number {
 }
 
 function closeFile(call: Call): number {
+  countWriter(call, call.node, call.request.u32(8), -1);
   endPassthrough(call);
   return close(call);
 }

@@ -31,6 +31,8 @@ export const field = {
   openers: 15,
   /** Their backing id. See io-modes.ts. */
   backing: 16,
+  /** Its files that are open for writing. */
+  writers: 17,
 } as const;
 
 export type Field = (typeof field)[keyof typeof field];
@@ -41,8 +43,8 @@ export const none = 0;
 /** Only address space is reserved for these. The kernel is asked to forget nodes long before they run out. */
 export const maxNodes = 1 << 21;
 
-const recordWords = 26;
-const fieldWords = 17;
+const recordWords = 27;
+const fieldWords = 18;
 const shortName = (recordWords - fieldWords) * 4;
 
 export interface RecordMemory {
@@ -79,6 +81,11 @@ export class NodeRecords {
 
   add(node: number, word: Field, amount: number): void {
     this.set(node, word, this.get(node, word) + amount);
+  }
+
+  /** For a word that the lock does not guard. */
+  addAtomically(node: number, word: Field, amount: number): void {
+    Atomics.add(this.words, node * recordWords + word, amount);
   }
 
   clear(node: number): void {
