@@ -1,4 +1,5 @@
 // What each action can affect, so that a fault never claims more than it does.
+import { errno as codes } from "./errno.js";
 import { InputError } from "./errors.js";
 import { changesIdentity, ioMethods, type IoMethod, type IoRule } from "./io-fault.js";
 
@@ -68,7 +69,15 @@ export function reachWarnings(rule: IoRule): string[] {
   if (mistake && methods.includes("read")) {
     warnings.push("a read of part of a page counts as a hit even if the page's wrong bytes lie outside it");
   }
+  if (mayBeRetried(rule))
+    warnings.push("the kernel may repeat a failed lookup or an ESTALE, and a repeat that passes hides the hit");
   return warnings;
+}
+
+/** The kernel looks a known name up afresh if its check fails, and walks a path again after ESTALE. */
+function mayBeRetried({ errno, methods, percent, times }: IoRule): boolean {
+  if (!errno || (percent === 100 && !times)) return false;
+  return errno === codes.ESTALE || (methods.includes("lookup") && methods.length < ioMethods.length);
 }
 
 function gapsIn({ methods, delay }: IoRule): { methods: IoMethod[]; sentence: string }[] {

@@ -78,6 +78,17 @@ describeMounted("an errno fault", () => {
     expect(await app(({ fs, attempt }) => attempt(() => fs.statSync("file").size))).toBe("EIO");
   });
 
+  it.each([
+    { errno: "EIO", methods: ["lookup"] },
+    { errno: "ESTALE", methods: ["open"] },
+  ])("warns that the kernel hides one $errno on $methods, but not two", async (io) => {
+    const { app, agent } = await withOpenFile(mount());
+    const open = () => app(({ fs, attempt }) => attempt(() => fs.closeSync(fs.openSync("file"))));
+    const warnings = [expect.stringContaining("hides the hit")];
+    expect(await agent.withFault({ io: { ...io, times: 1 } }, open)).toMatchObject({ result: "ok", warnings });
+    expect(await agent.withFault({ io: { ...io, times: 2 } }, open)).toMatchObject({ result: io.errno });
+  });
+
   it("selects by the path that the application sees", async () => {
     const { app, fault, mountpoint } = await withOpenFile(mount());
     await app(({ fs }) => fs.mkdirSync("wal"));
