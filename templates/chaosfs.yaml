@@ -14,16 +14,16 @@ data:
     {{- define "obstacle" }}
       {{- $writable := false }}
       {{- $exports := false }}
-      {{- range .mounts }}
-        {{- if not .readOnly }}{{ $writable = true }}{{ end }}
-        {{- if eq .mountPropagation "Bidirectional" }}{{ $exports = true }}{{ end }}
+      {{- range .uses }}
+        {{- if not .mount.readOnly }}{{ $writable = true }}{{ end }}
+        {{- if eq .mount.mountPropagation "Bidirectional" }}{{ $exports = true }}{{ end }}
       {{- end }}
       {{- $obstacle := "" }}
-      {{- if not .mounts }}{{ $obstacle = "no container mounts it as a directory" }}
+      {{- if not .uses }}{{ $obstacle = "no container mounts it as a directory" }}
       {{- else if not $writable }}{{ $obstacle = "it is read-only" }}
       {{- else if $exports }}{{ $obstacle = "it is mounted Bidirectional" }}
       {{- end }}
-      {{- range $kind, $source := .volume }}
+      {{- range $kind, $source := .source }}
         {{- if eq $kind "name" }}
         {{- else if eq $kind "configMap" "secret" "projected" "downwardAPI" "image" }}
           {{- $obstacle = print "it is of type " $kind }}
@@ -38,47 +38,48 @@ data:
       {{- $obstacle }}
     {{- end }}
 
-    {{- /* Each mount of the pod, with the paths of its container's mounts that lie inside it. */ -}}
+    {{- /* Each mount of the pod, by container and by volume, with the paths of the mounts that lie inside it. */ -}}
     {{- $containers := list }}
+    {{- $usesOf := dict }}
     {{- range $group := list .Pod.spec.initContainers .Pod.spec.containers }}
-      {{- range $container := $group }}
-        {{- $uses := list }}
+      {{- range $group }}
+        {{- if or (not .volumeMounts) (eq .name "chaosfs" "chaosfs-unmount") }}{{ continue }}{{ end }}
+        {{- $inside := dict }}
+        {{- range .volumeMounts }}{{ $_ := set $inside (trimSuffix "/" .mountPath) list }}{{ end }}
         {{- range $mount := .volumeMounts }}
-          {{- $inside := print (trimSuffix "/" .mountPath) "/" }}
-          {{- $nested := list }}
-          {{- range $container.volumeMounts }}
-            {{- if hasPrefix $inside (trimSuffix "/" .mountPath) }}{{ $nested = append $nested .mountPath }}{{ end }}
+          {{- $steps := splitList "/" (trimSuffix "/" .mountPath) }}
+          {{- range $depth := len $steps }}
+            {{- if not $depth }}{{ continue }}{{ end }}
+            {{- $above := join "/" (slice $steps 0 $depth) }}
+            {{- if hasKey $inside $above }}{{ $_ := append (index $inside $above) $mount.mountPath | set $inside $above }}{{ end }}
           {{- end }}
-          {{- $uses = append $uses (dict "mount" $mount "nested" $nested) }}
         {{- end }}
-        {{- if not (eq .name "chaosfs" "chaosfs-unmount") }}
-          {{- $containers = append $containers (dict "name" .name "uses" $uses) }}
+        {{- $uses := list }}
+        {{- range .volumeMounts }}
+          {{- $use := dict "mount" . "nested" (index $inside (trimSuffix "/" .mountPath)) }}
+          {{- $uses = append $uses $use }}
+          {{- $_ := append (or (index $usesOf .name) list) $use | set $usesOf .name }}
         {{- end }}
+        {{- $containers = append $containers (dict "name" .name "uses" $uses) }}
       {{- end }}
     {{- end }}
 
-    {{- /* The volumes to cover. Their names are also kept as ",a,b,", to be searched. */ -}}
+    {{- /* The volumes to cover. */ -}}
     {{- $asked := .Volumes | default "" | replace " " "" }}
     {{- $shared := .Shared | default "" | replace " " "" }}
     {{- $volumes := list }}
-    {{- $covered := "," }}
+    {{- $covered := dict }}
     {{- $names := list }}
     {{- range .Pod.spec.volumes }}{{ $names = append $names .name }}{{ end }}
     {{- $all := print "," (join "," $names) "," }}
     {{- $injected := contains ",pillion-chaosfs," $all }}
     {{- range $volume := .Pod.spec.volumes }}
       {{- if and $asked (not (contains (print "," .name ",") (print "," $asked ","))) }}{{ continue }}{{ end }}
-      {{- $uses := list }}
-      {{- $mounts := list }}
-      {{- range $containers }}
-        {{- range .uses }}
-          {{- if eq .mount.name $volume.name }}{{ $uses = append $uses . }}{{ $mounts = append $mounts .mount }}{{ end }}
-        {{- end }}
-      {{- end }}
-      {{- $obstacle := include "obstacle" (dict "volume" $volume "mounts" $mounts) }}
+      {{- $candidate := dict "name" .name "source" $volume "uses" (index $usesOf .name) }}
+      {{- $obstacle := include "obstacle" $candidate }}
       {{- if and (not $obstacle) (ne .name "pillion-chaosfs") }}
-        {{- $volumes = append $volumes (dict "name" .name "source" $volume "uses" $uses) }}
-        {{- $covered = print $covered .name "," }}
+        {{- $volumes = append $volumes $candidate }}
+        {{- $_ := set $covered .name true }}
       {{- else if and $asked (not $injected) }}
         {{- fail (printf "chaosfs cannot cover volume %s: %s" .name $obstacle) }}
       {{- end }}
@@ -116,7 +117,7 @@ data:
       {{- range $volumes }}
       - -original=/pillion/volumes/{{ .name }}
       - -mountpoint=/pillion/mounts/{{ .name }}
-      {{- if or .source.hostPath (contains (print "," .name ",") (print "," $shared ",")) }}
+      {{- if or .source.hostPath (and $shared (contains (print "," .name ",") (print "," $shared ","))) }}
       - -shared
       {{- end }}
       {{- with $.Passthrough }}
@@ -155,7 +156,7 @@ data:
     containerPatches:
       {{- range $containers }}
       {{- $uses := list }}
-      {{- range .uses }}{{ if contains (print "," .mount.name ",") $covered }}{{ $uses = append $uses . }}{{ end }}{{ end }}
+      {{- range .uses }}{{ if hasKey $covered .mount.name }}{{ $uses = append $uses . }}{{ end }}{{ end }}
       {{- if not $uses }}{{ continue }}{{ end }}
       {{ .name }}:
         volumeMounts:

@@ -36,7 +36,7 @@ interface Context {
 }
 
 /** Functions that take an absent value without complaint. */
-const tolerant = new Set(["toYaml", "toJson", "list", "dict"]);
+const tolerant = new Set(["toYaml", "toJson", "list", "dict", "set"]);
 
 /** A definition is walked once for each way it is called. This bounds the work where those ways multiply. */
 const mostWork = 10 * limits.tokens;

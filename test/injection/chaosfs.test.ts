@@ -103,6 +103,29 @@ describe("the chaosfs template", () => {
     expect(container(result, "seed").volumeMounts).toMatchObject([{ name: "pillion-chaosfs", subPath: "data" }]);
   });
 
+  it.each([
+    { containers: 1, mounts: 600 },
+    { containers: 3, mounts: 300 },
+    { containers: 300, mounts: 3 },
+  ])("covers $containers containers with $mounts mounts each, beside the log shipper", ({ containers, mounts }) => {
+    const volumes = Array.from({ length: Math.max(containers, mounts) }, (_, index) => ({ name: `v${index}` }));
+    const each = Array.from({ length: containers }, (_, index) => ({
+      name: `c${index}`,
+      image: "app",
+      volumeMounts: [...volumes, ...volumes]
+        .slice(index, index + mounts)
+        .map(({ name }) => ({ name, mountPath: `/var/lib/${name}` })),
+    }));
+    const both = catalogOf(shippedTemplate("chaosfs"), shippedTemplate("log-shipper"));
+    const outcome = admit(pod({ asks: "chaosfs,log-shipper", spec: { containers: each, volumes } }), both);
+    expect(outcome.message).toBeUndefined();
+    expect(covered(outcome.pod)).toEqual(names(volumes));
+    expect(names(outcome.pod.spec.containers.at(-1).volumeMounts)).toEqual([
+      ...Array(mounts).fill("pillion-chaosfs"),
+      "app-logs",
+    ]);
+  });
+
   it("leaves a pod as it is that has the sidecars and has lost its markers", () => {
     const { spec } = cover({});
     const outcome = admit({ ...podWith(), spec }, catalog);

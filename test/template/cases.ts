@@ -113,6 +113,7 @@ export const valid = {
     {{slice .S}} {{slice .S 1}} {{slice .S 5}} {{slice .Wide 1 3}} {{slice .L 1 3}} {{slice .L 1 2 3}} {{slice .L 4}}
     {{list}} {{list 1 "a" (list 2) nil}} {{dict}} {{dict "b" 1 "a" nil 3 4 "odd"}} {{dict "a" 1 "a" 2}}
     {{hasKey .M "a"}} {{hasKey .M "z"}} {{hasKey . "Null"}} {{hasKey .Gone "a"}} {{hasKey .M "constructor"}}
+    {{$d := dict "a" 1}}{{set $d "b" .L}} {{$_ := set $d "a" 2}}{{$d}} {{set (dict) "__proto__" 1}}
     {{append .Words .L}} {{.Words}} {{first .L}} {{last .L}} {{first .None | default "x"}}
     {{dict "__proto__" (dict "a" 1) "constructor" 2}} {{(dict "__proto__" .M).a | default "x"}}`,
   numbers: lines`

@@ -27,6 +27,12 @@ export const collections: Library = {
     }
     return result;
   }),
+  set: fixed([map, string, data], (members, key, item) => {
+    // The pod and a config's arguments are shared with other renderings. Only our own maps have no prototype.
+    if (Object.getPrototypeOf(members) !== null) throw new BadArgument("only a map made by dict can be changed");
+    members[key] = item;
+    return members;
+  }),
   hasKey: fixed([map, string], (members, key) => own(members, key) !== undefined),
   append: fixed([list, data], (items, item, run) => {
     run.spend(10 + items.length / 4);
