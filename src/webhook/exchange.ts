@@ -1,11 +1,25 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { messageOf } from "../api/errors.js";
+import { Body } from "./body.js";
 import { Refusal } from "./refusal.js";
 import type { Reporter } from "./reporter.js";
 import { formatReview, parseReview, type Handler, type Review, type Verdict } from "./review.js";
+import { Turns } from "./turns.js";
 
 /** The API server takes objects of 3 MiB, and an update's review holds two. controller-runtime has the same limit. */
 const largestBody = 7 * 1024 * 1024;
+
+/** Ten times an ordinary pod's review. Larger bodies are read a few at a time, so that together they fit in memory. */
+const largeBody = 128 * 1024;
+const largeBodiesAtOnce = 4;
+
+/** What the exchanges of one server share. */
+export class Context {
+  readonly largeBodies = new Turns(largeBodiesAtOnce);
+  draining = false;
+
+  constructor(readonly report: Reporter) {}
+}
 
 export interface Route {
   path: string;
@@ -17,7 +31,7 @@ export class Exchange {
   constructor(
     private readonly request: IncomingMessage,
     private readonly response: ServerResponse,
-    private readonly context: { report: Reporter; draining: boolean },
+    private readonly context: Context,
   ) {}
 
   serve(route: Route): void {
@@ -27,19 +41,34 @@ export class Exchange {
   }
 
   /** A plain callback: a stream iterator and its promises are too slow for every request. */
-  #read(use: (body: Buffer) => void): void {
+  #read(use: (body: string) => void): void {
     const { request } = this;
-    const chunks: Buffer[] = [];
-    let size = 0;
+    const body = new Body();
     const take = (chunk: Buffer): void => {
-      chunks.push(chunk);
-      size += chunk.length;
-      if (size <= largestBody) return;
-      request.off("data", take).off("end", finish);
-      this.#refuse(tooLarge());
+      const wasLarge = body.size > largeBody;
+      body.add(chunk);
+      if (body.size > largestBody) {
+        request.off("data", take).off("end", finish);
+        this.#refuse(tooLarge());
+      } else if (body.size > largeBody && !wasLarge) {
+        this.#awaitTurn();
+      }
     };
-    const finish = (): void => use((chunks.length === 1 && chunks[0]) || Buffer.concat(chunks));
+    const finish = (): void => use(body.text());
     request.on("data", take).on("end", finish);
+  }
+
+  #awaitTurn(): void {
+    const { request, response } = this;
+    request.pause();
+    const leave = this.context.largeBodies.take(() => request.resume());
+    // A response that is queued behind another on its connection never closes if the connection does.
+    const end = (): void => {
+      request.socket.off("close", end);
+      leave();
+    };
+    response.once("close", end);
+    request.socket.once("close", end);
   }
 
   /**
@@ -55,11 +84,11 @@ export class Exchange {
     else request.resume().on("end", () => response.end());
   }
 
-  #review({ path, handler }: Route, body: Buffer): void {
+  #review({ path, handler }: Route, body: string): void {
     const started = performance.now();
     let review: Review;
     try {
-      review = parseReview(body.toString());
+      review = parseReview(body);
     } catch (error) {
       this.#refuse(error as Refusal);
       return;

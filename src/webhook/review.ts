@@ -2,7 +2,7 @@ import type { Operation } from "fast-json-patch";
 import { messageOf } from "../api/errors.js";
 import { isObject, type Json, type JsonObject } from "../api/json.js";
 import type { KubeObject } from "../api/kubernetes.js";
-import { nestsDeeperThan } from "./nesting.js";
+import { boundPassed } from "./nesting.js";
 import { patchText } from "./patch-text.js";
 import { Refusal } from "./refusal.js";
 import { asWarnings } from "./warnings.js";
@@ -33,11 +33,17 @@ export type Handler = (request: AdmissionRequest) => Verdict | Promise<Verdict>;
 
 const versions: unknown[] = ["admission.k8s.io/v1", "admission.k8s.io/v1beta1"];
 
-/** A pod's review is about 15 deep. This leaves room, and is far from what would overflow the stack of a recursion. */
-const deepest = 500;
+const bounds = {
+  /** A pod's review is about 15 deep. This leaves room, and is far from what would overflow the stack of a recursion. */
+  depth: 500,
+  /** A pod with 15,000 variables has up to 120,000 with its managed fields. Millions of `{}` would fill the memory. */
+  total: 250_000,
+};
 
 export function parseReview(text: string): Review {
-  if (nestsDeeperThan(deepest, text)) throw new Refusal(400, `the body is nested more than ${deepest} levels deep`);
+  const passed = boundPassed(bounds, text);
+  if (passed === "depth") throw new Refusal(400, `the body is nested more than ${bounds.depth} levels deep`);
+  if (passed === "total") throw new Refusal(413, `the body has more than ${bounds.total} objects and arrays`);
   const review = parseJson(text);
   if (!isObject(review) || review.kind !== "AdmissionReview") throw misshapen('kind must be "AdmissionReview"');
   if (!versions.includes(review.apiVersion)) throw misshapen(`apiVersion must be ${versions.join(" or ")}`);

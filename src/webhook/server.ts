@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Express } from "express";
 import { InputError, messageOf } from "../api/errors.js";
 import type { KeyPair } from "../pki/pem.js";
-import { Exchange, type Route } from "./exchange.js";
+import { Context, Exchange, type Route } from "./exchange.js";
 import { operationsApp } from "./operations.js";
 import type { Reporter } from "./reporter.js";
 
@@ -34,11 +34,11 @@ const defaultSendTimeoutMs = 10_000;
 export class WebhookServer {
   readonly #server: Server;
   readonly #app: Express;
-  readonly #context: { report: Reporter; draining: boolean };
+  readonly #context: Context;
 
   constructor(private readonly options: ServerOptions) {
     const { certificate, routes, metrics, report, sendTimeoutMs = defaultSendTimeoutMs } = options;
-    this.#context = { report, draining: false };
+    this.#context = new Context(report);
     const reviewPaths = routes.map(({ path }) => path);
     this.#app = operationsApp({ unready: () => this.#unready(), metrics, reviewPaths, report });
     const timeouts = {

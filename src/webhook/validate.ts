@@ -10,6 +10,9 @@ import { concerns, namespaceOf, type AdmissionRequest, type Handler, type Verdic
 /** More would bury the first, which is often the cause of the rest. */
 const mostErrors = 10;
 
+/** The API server refuses a ConfigMap with more, but only after admission, and reading it would take seconds. */
+const largestData = 1 << 20;
+
 /** Refuses a broken template or config as it is applied. */
 export function validateConfigMaps(source: Pick<CatalogSource, "catalog">, report: Reporter): Handler {
   return (request) => {
@@ -23,6 +26,8 @@ function judge(request: AdmissionRequest, catalog: Catalog): Verdict {
   const { operation, object, oldObject } = request;
   const isWrite = operation === "CREATE" || operation === "UPDATE";
   if (!isWrite || !object || !concerns("ConfigMap", request)) return { allowed: true };
+
+  if (Object.values((object as ConfigMap).data ?? {}).join("").length > largestData) return { allowed: true };
 
   const lint = (configMap: ConfigMap): Finding[] =>
     lintConfigMap({ ...configMap, metadata: { ...configMap.metadata, namespace: namespaceOf(request) } }, catalog);

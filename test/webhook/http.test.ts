@@ -36,6 +36,7 @@ it.each([
   { what: "a null container", body: changed({ object: { spec: { containers: [null] } } }), says: "containers" },
   { what: "deep arrays", body: "[".repeat(6 * MiB), says: "nested more than 500" },
   { what: "deep objects", body: '{"a":'.repeat(501) + "1" + "}".repeat(501), says: "nested more than 500" },
+  { what: "a million objects", body: `[${"{},".repeat(1e6)}0]`, status: 413, says: "250000 objects" },
   { what: "a byte too many", body: sound.padEnd(7 * MiB + 1), status: 413, says: "7 MiB" },
   { what: "a byte too many, in chunks", body: sound.padEnd(7 * MiB + 1), options: chunked, status: 413, says: "7 MiB" },
   {
@@ -83,6 +84,28 @@ it("serves on after a sender hangs up in mid-body", async () => {
   await new Promise((resolve) => socket.write(head("Content-Length: 100") + "{", resolve));
   socket.destroy();
   expect(await webhook.imageFor("logger")).toBe("first");
+});
+
+it("takes a body that comes a byte at a time", async () => {
+  const socket = await webhook.socket();
+  const chunks = Array.from(sound, (character) => `1\r\n${character}\r\n`).join("");
+  socket.write(`${head("Transfer-Encoding: chunked", "Connection: close")}${chunks}0\r\n\r\n`);
+  expect(await text(socket)).toContain("JSONPatch");
+});
+
+it("reads four large bodies at a time, holds up no small one, and answers them all", async () => {
+  // Too much for the sockets' buffers, so the write ends only if the server reads it.
+  const begun = head(`Content-Length: ${7 * MiB}`) + " ".repeat(7 * MiB - 1);
+  const stalled = await Promise.all(Array.from({ length: 4 }, () => webhook.socket()));
+  await Promise.all(stalled.map((socket) => new Promise((resolve) => socket.write(begun, resolve))));
+  let answered = 0;
+  const large = Array.from({ length: 8 }, () =>
+    webhook.call("/inject-v1-pod", sound.padEnd(MiB)).finally(() => answered++),
+  );
+  for (let count = 0; count < 20; count++) expect(await webhook.imageFor("logger")).toBe("first");
+  expect(answered).toBe(0);
+  for (const socket of stalled) socket.destroy();
+  for (const { body } of await Promise.all(large)) expect(body).toContain("JSONPatch");
 });
 
 describe("with a short send timeout", () => {

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { nestsDeeperThan } from "../../src/webhook/nesting.js";
+import { boundPassed } from "../../src/webhook/nesting.js";
 import { asWarnings } from "../../src/webhook/warnings.js";
 
 const depthOf = (value): number =>
@@ -9,7 +9,9 @@ it("measures nesting exactly, whatever the strings hold", () => {
   const tricky = fc.constantFrom(...'[]{}"\\a');
   fc.assert(
     fc.property(fc.jsonValue({ stringUnit: tricky }), fc.nat(4), (value, limit) => {
-      expect(nestsDeeperThan(limit, JSON.stringify(value))).toBe(depthOf(value) > limit);
+      expect(boundPassed({ depth: limit, total: Infinity }, JSON.stringify(value))).toBe(
+        depthOf(value) > limit ? "depth" : undefined,
+      );
     }),
     { numRuns: 1000 },
   );

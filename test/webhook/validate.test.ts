@@ -34,6 +34,7 @@ it.each([
   { what: "a template's label in another namespace", object: broken, fields: { namespace: "shop" } },
   { what: "other software's ConfigMap", object: configMap("theirs", rules.configLabels, { "config.yaml": "port: 1" }) },
   { what: "a ConfigMap with no data", object: { kind: "ConfigMap", metadata: { labels: rules.configLabels } } },
+  { what: "what the API server will refuse for its size", object: template("big", "{{".padEnd(2 << 20)) },
   { what: "another kind", object: { ...broken, kind: "Secret" } },
 ])("allows $what", async ({ object, fields }) => {
   expect(await webhook.validate(object, fields)).toMatchObject({ allowed: true });
