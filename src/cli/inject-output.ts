@@ -73,16 +73,28 @@ function asYaml({ text, documents }: Input, patched: Patched[]): string {
     const { contents } = document.syntax;
     if (patch.length === 0 || !isCollection(contents)) continue;
     const [start, , end] = contents.range;
-    const before = text.slice(copied, start).replace(/(^|\n) +$/, "$1");
+    // A block is written from the start of its line, with the anchor or tag of its first key.
+    const before = text.slice(copied, contents.flow ? start : text.lastIndexOf("\n", start) + 1);
     const edits = patch.map((operation) => ({
       ...operation,
       path: operation.path.split("/").slice(1).map(jsonPatch.unescapePathComponent),
     }));
-    const changed = contents.flow
+    const source = text.slice(start, end);
+    const changed = isJson(source)
       ? writeDocument(applied(toJson(document.tree), patch))
-      : editDocument(document.syntax, edits, text.slice(start, end));
-    output += before + (/(^|\n)$/.test(before) ? "" : "\n") + changed;
+      : editDocument(document.syntax, edits, source);
+    output += before + (before === "" || before.endsWith("\n") ? "" : "\n") + changed;
     copied = end;
   }
   return output + text.slice(copied);
+}
+
+/** JSON has no comments or spellings to keep, and reads better as plain YAML. */
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -1,6 +1,6 @@
-import { Document, isAlias, isCollection, isMap, isNode, isScalar, isSeq, Pair, visit } from "yaml";
-import type { Node, YAMLMap, YAMLSeq } from "yaml";
-import { layout, toNode } from "./write.js";
+import { isAlias, isCollection, isMap, isNode, isPair, isScalar, isSeq, Pair, visit } from "yaml";
+import type { Document, Node, YAMLMap, YAMLSeq } from "yaml";
+import { toNode, writeNode } from "./write.js";
 
 /** A JSON Patch operation, with its pointer taken apart. */
 export interface Edit {
@@ -8,6 +8,9 @@ export interface Edit {
   path: string[];
   value?: unknown;
 }
+
+/** What stands above a document's contents is no part of their text. */
+const outside = { commentBefore: undefined, spaceBefore: false };
 
 /** The text that replaces `source`, the document's contents. Comments, key order and spellings are kept. */
 export function editDocument(document: Document, edits: Edit[], source: string): string {
@@ -19,24 +22,45 @@ export function editDocument(document: Document, edits: Edit[], source: string):
     apply(parent, edit);
   }
   const indentSeq = !/^( *)[^\s#-].*:\n\1- /m.test(source);
-  const contents = Object.assign(document.contents as Node, { commentBefore: undefined, spaceBefore: false });
-  const [first] = isMap(contents) ? contents.items : [];
-  // What stands above the first key is outside `source`.
-  if (isNode(first?.key)) Object.assign(first.key, { commentBefore: undefined, spaceBefore: false });
-  return new Document(contents, { schema: "failsafe" }).toString({ ...layout, indentSeq });
+  const contents = Object.assign(document.contents as Node, outside, { tag: undefined, anchor: undefined });
+  const [first] = isMap(contents) && !contents.flow ? contents.items : [];
+  if (isNode(first?.key)) Object.assign(first.key, outside);
+  return writeNode(contents, indentSeq);
 }
 
 function apply(parent: YAMLMap | YAMLSeq, { op, path, value }: Edit): void {
   const key = path.at(-1) ?? "";
   if (isSeq(parent)) {
     const index = key === "-" ? parent.items.length : Number(key);
-    parent.items.splice(index, op === "add" ? 0 : 1, ...(op === "remove" ? [] : [toNode(value)]));
+    const node = toNode(value);
+    const [old] = parent.items.splice(index, op === "add" ? 0 : 1, ...(op === "remove" ? [] : [node]));
+    moveComments(old, op === "remove" ? parent : node);
     return;
   }
   const pair = pairOf(parent, key);
-  if (op === "remove") parent.items = parent.items.filter((item) => keyOf(item) !== key);
-  else if (pair) pair.value = toNode(value);
-  else parent.items.push(new Pair(toNode(key), toNode(value)));
+  if (op === "remove") {
+    moveComments(pair, parent);
+    parent.items = parent.items.filter((item) => keyOf(item) !== key);
+  } else if (pair) {
+    moveComments(pair.value, pair.key);
+    pair.value = toNode(value);
+  } else {
+    parent.items.push(new Pair(toNode(key), toNode(value)));
+  }
+}
+
+/** Takes every comment out of a node or a pair, and puts them above `heir`, if there is one. */
+function moveComments(from: unknown, heir?: unknown): void {
+  const comments: unknown[] = [];
+  for (const part of (isPair(from) ? [from.key, from.value] : [from]).filter(isNode)) {
+    visit(part, {
+      Node(_, node) {
+        comments.push(node.commentBefore, node.comment);
+        node.commentBefore = node.comment = undefined;
+      },
+    });
+  }
+  if (isNode(heir)) heir.commentBefore = [heir.commentBefore, ...comments].filter(Boolean).join("\n");
 }
 
 /** The root, and what each step of the path leads to. */
@@ -60,7 +84,12 @@ function touchesShared(document: Document, { path }: Edit): boolean {
 
 /** The node with every alias and merge key replaced by what it stands for. The parser has bounded their size. */
 function writtenOut(node: unknown, anchors: Map<string, Node>): unknown {
-  if (isAlias(node)) return anchors.get(node.source)?.clone();
+  if (isAlias(node)) {
+    const copy = anchors.get(node.source)?.clone();
+    moveComments(copy);
+    moveComments(node, copy);
+    return copy;
+  }
   if (!isNode(node)) return node;
   if (isSeq(node)) node.items = node.items.map((item) => writtenOut(item, anchors));
   if (isMap(node)) {
@@ -68,6 +97,7 @@ function writtenOut(node: unknown, anchors: Map<string, Node>): unknown {
       const pair = new Pair(writtenOut(key, anchors), writtenOut(value, anchors));
       if (!isMerge(pair)) return [pair];
       const sources = isSeq(pair.value) ? pair.value.items.toReversed() : [pair.value];
+      moveComments(pair, node);
       return sources.filter(isMap).flatMap((source) => source.items);
     });
     node.items = [...new Map(pairs.map((pair) => [keyOf(pair), pair])).values()];

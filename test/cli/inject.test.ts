@@ -24,6 +24,12 @@ const folder = scratch({
     "volumes: [{name: extra}]",
     "volumeMounts: [{name: data, mountPath: /d}]",
   ),
+  "templates/odd.yaml": template(
+    "odd",
+    'env: [{name: A, value: "http://a?b"}, {name: B, value: ":80"}, {name: C, value: "\\x7f\\N\\L"}]',
+    "volumes: [{name: v}]",
+    "volumeMounts: [{name: v, mountPath: /v}]",
+  ),
   "templates/needy.yaml": template("needy", "labels:", "  a: {{ .Needed }}"),
   "templates/README.md": "not: [yaml",
   "broken/typo.yaml": template("typo", "env: []", "contianers: []"),
@@ -144,6 +150,44 @@ spec:
       [{ name: "A" }],
     ]);
     expect(output.spec.template.spec.containers[0].env).toHaveLength(2);
+  });
+
+  const head = "kind: Pod\nmetadata:\n  annotations:\n    admission-webhook.chaos-mesh.org/request: odd\n";
+  const app = `${head}spec:\n  containers:\n  - name: app\n`;
+  it.each([
+    ["around the contents", `#1\n%YAML 1.1\n--- #2\n#3\n${app}  #4\n#5\n... #6\n#7\n`],
+    ["in an indented root", `  #1\n${app.replace(/^(?=.)/gm, "  ")}  #2\n#3\n`],
+    ["with CRLF and a block", `#1\n${app}    args:\n    - |+ #2\n      a\n\n#3\n`.replaceAll("\n", "\r\n")],
+    ["with a tag and an anchor on the root", `--- !!map &pod #1\n${app}`],
+    ["with a tag on the first key", `#1\n!!str ${app}`],
+    ["with tags and lone keys", `${app}    args: [!!binary aGk=, !!str 1] #1\n    a: {b, c}\n    ? d\n`],
+    [
+      "in a flow root",
+      `{ #1\n kind: Pod, #2\n metadata: ${JSON.stringify(asking("odd"))},\n spec: {containers: [{name: a}]}} #3\n#4\n`,
+    ],
+    ["on nulls that are filled", `${app}    env: #1\n    volumeMounts: null #2\n  volumes:\n  #3\n`],
+    ["on what is overwritten", `${app}    volumeMounts:\n    - name: old #1\n      #2\n      mountPath: /v\n`],
+    ["on what is removed", app.replace("spec:", "    #1\n    pillion.dev/not-injected: x #2\nspec:")],
+    ["on aliases", `a: &env\n- name: X #1\nb: &b {tty: true}\n${app}    env: *env #2\n    <<: *b #3\n`],
+  ])("keeps the meaning, and each comment once, %s", (_, input) => {
+    const { stdout } = inject(input);
+    expect(readDocuments(stdout)).toEqual([JSON.parse(inject(input, "-o", "json").stdout)]);
+    expect(stdout).toContain("status: injected");
+    expect(stdout.match(/!!\w+/g)).toEqual(input.match(/!!\w+/g));
+    expect(stdout.match(/#\d/g).sort()).toEqual(input.match(/#\d/g));
+  });
+
+  it("quotes and escapes what kubectl would misread", () => {
+    expect(inject(`${app}    env: [{name: OWN}]\n`).stdout).toContain(
+      '{name: A, value: "http://a?b"}, {name: B, value: ":80"}, {name: C, value: "\\u007f\\u0085\\u2028"}',
+    );
+  });
+
+  it("takes a pod with an integer past 53 bits in a field that it reads", () => {
+    expect(inject(`${app}  terminationGracePeriodSeconds: 9007199254740993\n`)).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
   });
 
   it("knows the volumes of a StatefulSet's claim templates", () => {
