@@ -96,7 +96,7 @@ export interface Container {
   ports?: { name?: string; containerPort: number; hostPort?: number; hostIP?: string; protocol?: string }[];
   workingDir?: string;
   volumeMounts?: VolumeMount[];
-  volumeDevices?: { name: string }[];
+  volumeDevices?: { name: string; devicePath?: string }[];
   resources?: { requests?: Quantities; limits?: Quantities };
   securityContext?: SecurityContext;
   restartPolicy?: string;
@@ -138,6 +138,8 @@ export interface PodSpec {
   hostNetwork?: boolean;
   hostPID?: boolean;
   hostUsers?: boolean;
+  os?: { name?: string };
+  resources?: Container["resources"];
   nodeName?: string;
   nodeSelector?: StringMap;
   restartPolicy?: string;

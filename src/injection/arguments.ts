@@ -40,8 +40,11 @@ export function inputOf({ configured, pod, namespace, image }: Inputs, name: str
   return name === "Image" ? image : own(pod.metadata?.annotations, argumentPrefix + name);
 }
 
-export function dataOf(inputs: Inputs): JsonObject {
-  const names = [...builtIns, ...suppliedBy(inputs.pod), ...Object.keys(inputs.configured ?? {})];
+/** No more than the template reads: its limit of steps grows with its data, and other pods share the result. */
+export function dataOf(inputs: Inputs, { reads, readsAll }: Template): JsonObject {
+  const names = readsAll
+    ? [...builtIns, ...suppliedBy(inputs.pod), ...Object.keys(inputs.configured ?? {})]
+    : reads.map(({ name }) => name);
   return Object.fromEntries(names.map((name) => [name, inputOf(inputs, name)]));
 }
 

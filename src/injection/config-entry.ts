@@ -31,8 +31,8 @@ export interface ConfigEntry {
   errors: Finding[];
 }
 
-/** Anyone who may write a ConfigMap can make the webhook read one. A pod's own annotations hold no more than this. */
-const maxLength = 256 << 10;
+/** Anyone who may write a ConfigMap can make the webhook read and render its configs, while pods wait. */
+const most = { configs: 500, characters: 128 << 10 };
 
 const fields = { name: "string", template: "string", arguments: "any{}", selector: "PodSelector" };
 
@@ -61,9 +61,14 @@ const shapes: Shapes = {
 
 /** Other software uses the same label, so values that are plainly not ours are passed over. */
 export function readConfigs(configMap: ConfigMap, origin?: Origin): ConfigEntry[] {
+  let length = 0;
   return Object.entries(configMap.data ?? {})
     .filter(([, text]) => looksLikeConfig(text))
-    .map(([key, text]) => readConfig(text, key, configMap.metadata?.name ?? "", origin));
+    .slice(0, most.configs + 1)
+    .map(([key, text], index) => {
+      const fits = index < most.configs && (length += text.length) <= most.characters;
+      return readConfig(text, fits, key, configMap.metadata?.name ?? "", origin);
+    });
 }
 
 /** Judged on the text, and generous about spelling, so that a broken config is still known as one. */
@@ -77,13 +82,17 @@ function looksLikeConfig(text: string): boolean {
   return telling.length > 1 || written.join() === "template";
 }
 
-function readConfig(text: string, key: string, holder: string, origin?: Origin): ConfigEntry {
+function readConfig(text: string, fits: boolean, key: string, holder: string, origin?: Origin): ConfigEntry {
   const entryOf = (name: string, problems: { line?: number; message: string }[]): ConfigEntry => {
     const locate = locator(`config ${name}`, key, origin);
     const errors = problems.map(({ line, message }): Finding => ({ severity: "error", ...locate(line), message }));
     return { name, holder, locate, errors };
   };
   const likelyName = /^name *: *["']?([\w.-]+)/im.exec(text)?.[1] ?? key;
+  if (!fits) {
+    const message = `a ConfigMap may hold ${most.configs} configs, of ${most.characters >> 10} KiB in all; split it`;
+    return entryOf(likelyName, [{ line: 1, message }]);
+  }
   try {
     const tree = onlyDocument(text);
     const { value, errors, sources } = conform(tree, "Config", shapes);
@@ -113,7 +122,6 @@ function readConfig(text: string, key: string, holder: string, origin?: Origin):
 }
 
 function onlyDocument(text: string): Tree {
-  if (text.length > maxLength) throw new YamlError(`is longer than ${maxLength >> 10} KiB`, 1);
   const [first, second] = parseDocuments(text).filter(({ tree }) => !isNull(tree));
   if (!first || second) throw new YamlError("each key of the ConfigMap must hold one document", second?.tree.line ?? 1);
   return first.tree;

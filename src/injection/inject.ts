@@ -4,7 +4,7 @@ import type { Namespace, Pod } from "../api/kubernetes.js";
 import type { UnmetReason } from "../api/reasons.js";
 import type { Catalog } from "./catalog.js";
 import { decide, skip, type Skip } from "./decide.js";
-import { notInjectedPatch } from "./markers.js";
+import { annotationRoom, notInjectedPatch } from "./markers.js";
 import type { Merged, Part } from "./merge/merger.js";
 import { idleArguments, plan, type Plan } from "./plan.js";
 import { enforceLabel, rejectedIn } from "./rules/pod-security.js";
@@ -18,7 +18,7 @@ export interface Settings {
   controlCa?: string;
 }
 
-export interface Injection extends Merged {
+export interface Injection extends Omit<Merged, "annotationGrowth"> {
   action: "inject";
 }
 
@@ -66,6 +66,9 @@ function carryOut(planned: Plan, pod: Pod, namespace: Namespace, catalog: Catalo
   const parts = steps.map((step) => ({ step, rendered: catalog.renderer.render(step.template, step.inputs) }));
   const merged = catalog.merger.merge(pod, planned, parts, settings.controlCa);
   if (merged.patch.length === 0) return skip("AlreadyInjected", "the pod has every sidecar that it asks for");
+  if (merged.annotationGrowth > annotationRoom(pod)) {
+    throw new Unmet("Conflict", "the injection takes the pod's annotations past 256 KiB", "shorten them");
+  }
   const warnings = merged.warnings.concat(unselected, idleArguments(pod, planned));
   for (const part of parts) {
     checkPodSecurity(part, pod, namespace);

@@ -7,8 +7,17 @@ import { injectionsOf, type AgentRecord, type InjectionRecord } from "../api/rec
 import { Draft } from "./merge/draft.js";
 import { containersOf } from "./sidecar.js";
 
-/** A message can quote a user's text, and must not be what takes a pod past the limit on annotations. */
+/** A message can quote a user's text. */
 const maxMessageLength = 1024;
+
+/** How many more bytes of annotations the API server would take. */
+export function annotationRoom({ metadata }: Pod): number {
+  let room = 256 * 1024;
+  // In a file, a value may be null.
+  const annotations: Record<string, string | null> = metadata?.annotations ?? {};
+  for (const key in annotations) room -= key.length + Buffer.byteLength(annotations[key] ?? "");
+  return room;
+}
 
 /** The name by which the pod asked for it. */
 export function requestedName({ config, template }: InjectionRecord): string {
@@ -16,9 +25,10 @@ export function requestedName({ config, template }: InjectionRecord): string {
 }
 
 /** A marker is only a claim: the pod may be a copy that has lost the containers. */
-export function holdsContainersOf(pod: Pod, record: InjectionRecord): boolean {
-  const names = containersOf(pod.spec).map(({ name }) => name);
-  return record.containers.every((name) => names.includes(name));
+export function heldBy(pod: Pod): (record: InjectionRecord) => boolean {
+  let names: Set<string> | undefined;
+  return ({ containers }) =>
+    containers.every((name) => (names ??= new Set(containersOf(pod.spec).map((each) => each.name))).has(name));
 }
 
 export function markInjected(draft: Draft, records: InjectionRecord[], agents: AgentRecord[]): void {
@@ -32,10 +42,11 @@ export function markInjected(draft: Draft, records: InjectionRecord[], agents: A
 export function notInjectedPatch(pod: Pod, reason: UnmetReason, message: string): Operation[] {
   const draft = new Draft(pod);
   annotate(draft, annotation.notInjected, `${reason}: ${message}`.slice(0, maxMessageLength));
-  if (!injectionsOf(pod).some((record) => holdsContainersOf(pod, record))) {
+  if (!injectionsOf(pod).some(heldBy(pod))) {
     for (const key of [annotation.status, annotation.injected, annotation.agents]) annotate(draft, key, undefined);
   }
-  return draft.patch;
+  // The warning and the Event still tell of it.
+  return annotationRoom(draft.pod) < 0 ? [] : draft.patch;
 }
 
 function annotate(draft: Draft, key: string, value: string | undefined): void {

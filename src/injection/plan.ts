@@ -6,7 +6,7 @@ import { injectionsOf, type InjectionRecord } from "../api/records.js";
 import { argumentsOf, builtIns, placedIn, suppliedBy, type Inputs } from "./arguments.js";
 import type { Catalog } from "./catalog.js";
 import type { InjectionConfig } from "./config-entry.js";
-import { holdsContainersOf, requestedName } from "./markers.js";
+import { heldBy, requestedName } from "./markers.js";
 import type { Request } from "./request.js";
 import { configFor, templateFor } from "./resolve.js";
 import type { UsableTemplate } from "./template-entry.js";
@@ -34,11 +34,13 @@ export interface Plan {
 export function plan(request: Request, pod: Pod, namespace: Namespace, catalog: Catalog, image: string): Plan {
   const namespaceName = namespace.metadata?.name ?? "";
   const earlier = injectionsOf(pod);
+  const [isHeld, wanted] = [heldBy(pod), new Set(request.names)];
   const kept = earlier.filter((record) =>
-    record.containers.length > 0 ? holdsContainersOf(pod, record) : !request.names.includes(requestedName(record)),
+    record.containers.length > 0 ? isHeld(record) : !wanted.has(requestedName(record)),
   );
+  for (const record of kept) wanted.delete(requestedName(record));
   const result: Plan = { names: request.names, steps: [], kept, unselected: [] };
-  for (const name of request.names.filter((wanted) => !kept.some((record) => requestedName(record) === wanted))) {
+  for (const name of wanted) {
     const config = configFor(name, namespaceName, catalog);
     const failed =
       config?.selector && failedField(config.selector, placedIn(namespaceName, pod), pod.spec?.nodeSelector);

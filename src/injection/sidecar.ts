@@ -48,6 +48,9 @@ export const sidecarShapes: Shapes = {
   },
 };
 
+/** Shared variables and mounts multiply with the containers. More would pass the 1.5 MiB that Kubernetes stores. */
+export const maxAdditions = 50_000;
+
 /** How messages name a sidecar. */
 export function subjectOf(template: string, config: string | undefined): string {
   return config === undefined ? `template ${template}` : `template ${template} (config ${config})`;

@@ -4,7 +4,7 @@ import { annotation } from "../api/names.js";
 import { injectionsOf, type InjectionRecord } from "../api/records.js";
 import type { Catalog } from "./catalog.js";
 import { inject, type Settings } from "./inject.js";
-import { holdsContainersOf, requestedName } from "./markers.js";
+import { heldBy, requestedName } from "./markers.js";
 import { requestOf } from "./request.js";
 
 /** How a pod that exists compares with what it would get if it were created now. */
@@ -17,7 +17,7 @@ export interface Standing {
 }
 
 export function standingOf(pod: Pod, namespace: Namespace, catalog: Catalog, settings: Settings): Standing {
-  const held = injectionsOf(pod).filter((record) => holdsContainersOf(pod, record));
+  const held = injectionsOf(pod).filter(heldBy(pod));
   const outcome = inject(asCreated(pod), namespace, catalog, settings);
   const isHeld = (name: string): boolean => held.some((record) => requestedName(record) === name);
   const asked = requestOf(pod, namespace)?.names ?? [];

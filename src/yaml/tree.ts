@@ -1,4 +1,4 @@
-import { isAlias, isMap, isScalar, LineCounter, parseAllDocuments } from "yaml";
+import { Composer, CST, isAlias, isMap, isScalar, Lexer, LineCounter, Parser } from "yaml";
 import type { Document, ParsedNode, YAMLMap } from "yaml";
 import { YamlError } from "./error.js";
 
@@ -43,18 +43,49 @@ const maxDepth = 200;
 /** The characters that aliases may add to a text: several times the 1.5 MiB that Kubernetes stores of one object. */
 const maxAliased = 4 << 20;
 
-/** `lineOf` renumbers lines, for text that was rendered from a template. */
-export function parseDocuments(text: string, lineOf = (line: number): number => line): ParsedDocument[] {
+export interface ParseOptions {
+  /** Renumbers lines, for text that was rendered from a template. */
+  lineOf?: (line: number) => number;
+  /** Scalars, signs and the spaces between them, which is what time and memory grow with. */
+  maxTokens?: number;
+}
+
+export function parseDocuments(text: string, options: ParseOptions = {}): ParsedDocument[] {
+  const { lineOf = (line): number => line, maxTokens = Infinity } = options;
   const lineCounter = new LineCounter();
   const lineAt = (offset: number): number => lineOf(lineCounter.linePos(offset).line);
   // The library's own check for repeated keys takes quadratic time.
-  const options = { schema: "failsafe", merge: false, uniqueKeys: false, prettyErrors: false, lineCounter };
+  const composer = new Composer({ schema: "failsafe", merge: false, uniqueKeys: false, resolveKnownTags: false });
   const builder = new TreeBuilder(lineAt);
-  return parseAllDocuments(text, options).map((syntax) => {
+  const parser = new Parser(lineCounter.addNewLine);
+  lineCounter.addNewLine(0);
+
+  /** Ends at the first stray token or at a limit, where the library would go on to the end of the text. */
+  function* tokens(): Generator<CST.Token> {
+    let count = 0;
+    for (const lexeme of new Lexer().lex(text)) {
+      if (lexeme !== CST.SCALAR && ++count > maxTokens) {
+        throw new YamlError(`the YAML has more than ${maxTokens} tokens`, lineAt(parser.offset));
+      }
+      if (parser.stack.length > maxDepth + 2) throw tooDeep(lineAt(parser.offset));
+      for (const token of parser.next(lexeme)) {
+        yield token;
+        // The composer reports it with the document before it, or else with an empty one.
+        if (token.type === "error") return;
+      }
+    }
+    yield* parser.end();
+  }
+
+  return Array.from(composer.compose(tokens(), true), (syntax) => {
     const [error] = syntax.errors;
     if (error) throw new YamlError(`invalid YAML: ${error.message}${hintAt(text, error.pos[0])}`, lineAt(error.pos[0]));
     return { tree: builder.document(syntax), syntax };
   });
+}
+
+function tooDeep(line: number): YamlError {
+  return new YamlError(`nested more than ${maxDepth} levels deep`, line);
 }
 
 /** Text pasted from a web page can hold a space that looks like any other. */
@@ -114,7 +145,7 @@ class TreeBuilder {
   }
 
   private grow(size: number, depth: number, line: number): void {
-    if (depth > maxDepth) throw new YamlError(`nested more than ${maxDepth} levels deep`, line);
+    if (depth > maxDepth) throw tooDeep(line);
     this.size += size;
     this.deepest = Math.max(this.deepest, depth);
   }

@@ -29,7 +29,10 @@ describe("a template", () => {
     [sidecar("env: [{name: A, valueFrom: {fieldRef: {fieldPath: spec.name}}}]"), /cannot read/],
     ["containers:\n- name: {{ .Name }}", /line 2: containers\[0\].image is missing/],
     ["containers: [{name: s, image: x}]\ninitContainers: [{name: s, image: x}]", /repeats "s"/],
-    ["initContainers: [{name: s, image: x, startupProbe: {grpc: {port: 1}}}]", /restartPolicy: Always/],
+    [
+      "initContainers: [{name: s, image: x, startupProbe: {grpc: {port: 1}}}]",
+      /restartPolicy must be Always.*startupProbe/,
+    ],
     ["volumes: [{name: v, secret: {secretName: s, defaultMode: 644}}]", /as in 0644/],
     ["labels: {a: not valid}", /labels.a must be/],
     ["hostAliases: [{ip: localhost}]", /IP address/],
@@ -50,8 +53,31 @@ describe("a template", () => {
     '{{ if ne .Mode "a" }}{{ fail "Mode must be a" }}{{ end }}env: []',
     "labels: {team: {{ .Pod.metadata.labels.team }}}",
     "hostAliases: [{ip: {{ .Ip }}, hostnames: [a]}]",
+    sidecar("{{ if .A }}tty: true{{ end }}\n  {{ if .B }}tty: false{{ end }}"),
+    sidecar("resources: {requests: {a.example/gpu: {{ .A }}}, limits: {a.example/gpu: {{ .B }}}}"),
+    "volumes:\n{{ if .A }}- {name: v, emptyDir: {}}{{ end }}\n{{ if .B }}- {name: v, hostPath: {path: /a}}{{ end }}",
+    "initContainers: [{name: s, image: x, restartPolicy: {{ .Policy }}, startupProbe: {grpc: {port: 1}}}]",
   ])("is not refused for what the right input would mend: %j", (text) => {
     expect(lint(template("t", text), "error", "warning")).toEqual([]);
+  });
+
+  it.each([
+    sidecar('{{ if ne .Mode "a" }}tty: true{{ end }}\n  {{ if ne .Mode "b" }}tty: false{{ end }}'),
+    sidecar("{{ if .A }}tty: true{{ end }}{{ if .B }}stdin: true{{ end }}"),
+  ])("draws only a warning where its branches clash: %j", (text) => {
+    expect([lint(template("t", text), "error").length, lint(template("t", text), "warning").length]).toEqual([0, 1]);
+  });
+
+  it.each([
+    { text: `env:\n  [${"a,".repeat(500_000)}]`, says: /line 2: .*more than 250000 tokens/ },
+    { text: "[".repeat(1_000_000), says: /line 1: nested more than 200/ },
+    { text: "]\n".repeat(500_000), says: /line 1: invalid YAML/ },
+    {
+      text: "env:\n{{ range 300 }}- name: V{{ . }}\n{{ end }}containers:\n{{ range 200 }}- {name: c{{ . }}, image: x}\n{{ end }}",
+      says: /more than 50000 variables and mounts/,
+    },
+  ])("is refused before it takes long: $says", ({ text, says }) => {
+    expect(lint(template("t", text), "error")).toEqual([expect.stringMatching(says)]);
   });
 
   it("draws a warning for an unknown field", () => {
@@ -106,7 +132,12 @@ describe("a config", () => {
 
   it("past the limit is refused", () => {
     const long = config("c", { template: "port", arguments: { Port: "1".repeat(300_000) } });
-    expect(lint(long, "error")).toEqual(["config c, line 1: is longer than 256 KiB"]);
+    expect(lint(long, "error")).toEqual([expect.stringMatching(/^config c, line 1: .*128 KiB in all/)]);
+  });
+
+  it("past the 500th of its ConfigMap is refused", () => {
+    const data = Object.fromEntries(Array.from({ length: 20_000 }, (_, at) => [`c${at}`, `name: c${at}\ntemplate: a`]));
+    expect(lint({ ...config("c", ""), data }, "error")).toEqual([expect.stringMatching(/c500.*may hold 500 configs/)]);
   });
 
   it("that is complete has no finding", () => {

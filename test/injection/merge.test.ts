@@ -19,6 +19,12 @@ const side = "containers: [{name: s, image: x}]\n";
 const volume = (name) => ({ name, emptyDir: {} });
 const mount = (name, mountPath, rest = {}) => ({ name, mountPath, ...rest });
 
+const sideWith = (fields) => `containers: [{name: s, image: x, ${fields}}]`;
+const budgeted = {
+  app: { resources: { requests: { cpu: "100m" } } },
+  spec: { resources: { requests: { cpu: "300m" }, limits: { memory: "1Gi" } } },
+};
+
 describe("containers", () => {
   const initContainers = ["c", "b", "a"].map((name) => ({ name, image: "i" }));
   const text =
@@ -265,9 +271,46 @@ describe("a sidecar that does not fit", () => {
       { app: port({ name: "web" }) },
       /second port named web/,
     ],
+    [
+      "volumeMounts: [{name: data, mountPath: /d}]",
+      { ...withVolume, app: { volumeDevices: [{ name: "disk", devicePath: "/d" }] } },
+      /block device/,
+    ],
+    ["volumes: [{name: data}]", { ...withVolume, app: { volumeDevices: [{ name: "data" }] } }, /no claim data/],
+    [sideWith("securityContext: {runAsUser: 1}"), { spec: { os: { name: "windows" } } }, /runAsUser.*windows pod/],
+    [sideWith("securityContext: {windowsOptions: {}}"), { spec: { os: { name: "linux" } } }, /linux pod/],
+    ["shareProcessNamespace: false", { spec: { os: { name: "windows" } } }, /windows pod/],
+    [sideWith("resources: {requests: {cpu: 201m}}"), budgeted, /cpu requests past the pod's/],
+    [sideWith("resources: {limits: {cpu: 201m}}"), budgeted, /cpu requests past the pod's/],
+    [sideWith("resources: {requests: {memory: 1}, limits: {memory: 2Gi}}"), budgeted, /memory limit above/],
+    [
+      "initContainers: [{name: s, image: x, restartPolicy: Always, resources: {requests: {cpu: 201m}}}]",
+      budgeted,
+      /cpu/,
+    ],
+    [
+      "env:\n{{- range 300 }}\n- name: V{{ . }}\n{{- end }}",
+      { spec: { containers: Array.from({ length: 200 }, (_, index) => ({ name: `c${index}` })) } },
+      /more than 50000 changes/,
+    ],
     ["annotations: {big: {{ .X }}}", { args: { X: "x".repeat(140_000) } }, /256 KiB/],
   ])("is a conflict: %s", (text, options, message) => {
     expect(run(text, options)).toMatchObject({ reason: "Conflict", message: expect.stringMatching(message) });
+  });
+
+  it.each([
+    sideWith("resources: {requests: {cpu: 0.2}, limits: {memory: 1Gi}}"),
+    "initContainers: [{name: s, image: x, resources: {requests: {cpu: 300m}}}]",
+  ])("fits the pod's own resources: %s", (text) => {
+    expect(run(text, budgeted).action).toBe("inject");
+  });
+
+  it.each([0, 50, 100, 250, 400])("leaves annotations within their limit that have %i bytes to spare", (spare) => {
+    const sizeOf = ({ metadata }) => Buffer.byteLength(Object.entries(metadata.annotations).flat().join(""));
+    const padded = (length) => ({ metadata: { annotations: { a: "é".repeat(1000) + "x".repeat(length) } } });
+    const outcome = run(side, padded(256 * 1024 - spare - sizeOf(pod(padded(0)))));
+    expect(sizeOf(outcome.pod)).toBeLessThanOrEqual(256 * 1024);
+    expect(outcome.action).toBe(spare > 100 ? "inject" : "unmet");
   });
 
   it.each([

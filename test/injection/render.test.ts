@@ -78,6 +78,10 @@ describe("a value stays text", () => {
   });
 });
 
+it.each(['set .Pod.metadata "name" 1', 'set . "X" 1', 'set .Gone "X" 1'])("%s cannot change the input", (call) => {
+  expect(run(`{{ $_ := ${call} }}env: []`).message).toMatch(/line 1: set: only a map made by dict/);
+});
+
 describe("a value takes its field's type", () => {
   it("in each kind of field", () => {
     const body = `ports: [{containerPort: {{ .N }}}, {containerPort: "{{ .N }}", protocol: UDP}]
@@ -242,6 +246,11 @@ describe("a shell script", () => {
     "echo '{{ shellquote .X }}'",
     'echo "{{ shellquote .X }}"',
     "true # {{ shellquote .X }}",
+    "true;# {{ shellquote .X }}",
+    "echo `echo {{ shellquote .X }}`",
+    "echo ${{ shellquote .X }}",
+    "cat <<END\n  {{ shellquote .X }}\n  END",
+    "cat <<-'END' >/a\n  {{ shellquote .X }}\n  END",
     "echo {{ shellquote .X | quote }}",
   ])("refuses shellquote where it has no effect: %s", (script) => {
     expect(run(sidecar(`command:\n- sh\n- -c\n- |\n  ${script}`), { args: { X: "$(id)\n;" } }).message).toMatch(
@@ -249,8 +258,53 @@ describe("a shell script", () => {
     );
   });
 
+  it.each([
+    "cat <<END\n  it's\n  END\n  echo {{ shellquote .X }}",
+    "cat <<'END' >{{ shellquote .X }}\n  END",
+    'echo `date` $((1<<2)) "$(cat <{{ shellquote .X }})"',
+    "cat <<<{{ shellquote .X }}",
+  ])("takes shellquote where it has its effect: %j", (script) => {
+    expect(rendered(`command:\n- sh\n- -c\n- |\n  ${script}`, { X: "a b" }).command[2]).toContain("'a b'");
+  });
+
+  it.each([
+    { script: "echo $(A)", X: "a; id", refused: true },
+    { script: "echo '$(B)'", X: "'; id; '", refused: true },
+    { script: "echo $(SHARED)", X: "a; id", refused: true },
+    { script: "echo $(A) $(B)", X: "/a/b", refused: false },
+    { script: 'echo "$A" $$(A) $(OWN) $(date)', X: "a; id", refused: false },
+  ])("that the kubelet fills in: $script with $X is refused: $refused", ({ script, X, refused }) => {
+    const variables = "[{name: A, value: {{ .X }}}, {name: B, value: -$(A)}, {name: OWN, value: a b}]";
+    const text = `${sidecar(`env: ${variables}\ncommand: [sh, -c, ${JSON.stringify(script)}]`)}env: [{name: SHARED, value: {{ .X }}}]`;
+    expect(run(text, { args: { X } }).message).toEqual(
+      refused ? expect.stringMatching(/line 5: .*would put in place of/) : undefined,
+    );
+  });
+
   it("refuses a quoted value that the kubelet would expand into another argument", () => {
     const body = 'env: [{name: Y, value: {{ .Y }}}]\ncommand: [sh, -c, "echo {{ shellquote .X }}"]';
     expect(run(sidecar(body), { args: { X: "$(Y)", Y: "'; id; '" } }).message).toMatch(/expand \$\(Y\)/);
+  });
+});
+
+it("prints 15,000 variables of a pod", () => {
+  const env = Array.from({ length: 15_000 }, (_, index) => ({ name: `V${index}`, value: "x" }));
+  const text = sidecar("env: {{- (first .Pod.spec.containers).env | toYaml | nindent 4 }}");
+  expect(container(injected(text, { app: { env } }), "s").env).toEqual(env);
+});
+
+describe("an earlier pod changes nothing", () => {
+  it("in the line of an error", () => {
+    const text = '{{- if eq .Mode "a" -}}\nlabels: {a: {{ .X }}}\n{{- else -}}\nlabels: {a: {{ .X }}}\n{{- end }}';
+    const catalog = catalogOf(template("t", text));
+    const lines = ["a", "b"].map((Mode) => /line \d/.exec(admit(pod({ args: { Mode, X: "?" } }), catalog).message)[0]);
+    expect(lines).toEqual(["line 2", "line 4"]);
+  });
+
+  it("in the limit of steps", () => {
+    const text = "{{ range int .N }}{{ end }}env: []";
+    const catalog = catalogOf(template("t", text));
+    admit(pod({ args: { N: "400000" }, app: { args: ["x".repeat(1 << 20)] } }), catalog);
+    expect(admit(pod({ args: { N: "400000" } }), catalog).message).toBe(run(text, { args: { N: "400000" } }).message);
   });
 });

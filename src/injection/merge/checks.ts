@@ -1,64 +1,57 @@
 // What the API server would refuse, or what could not work, in a sidecar and a pod that are each valid alone.
-import type { Container, VolumeMount } from "../../api/kubernetes.js";
+import type { Container, Volume, VolumeMount } from "../../api/kubernetes.js";
 import type { AgentRecord } from "../../api/records.js";
 import { containersOf, hooks, type Sidecar } from "../sidecar.js";
 import { Unmet } from "../unmet.js";
 import { agentPort } from "./agents.js";
 import type { Merge } from "./merge.js";
+import { checkOperatingSystem, checkPodResources } from "./pod-limits.js";
 import { checkServedVolumes } from "./served-volumes.js";
-
-/** The API server's limit on all of an object's annotations, less room for our markers. */
-const maxAnnotationBytes = 256 * 1024 - 2048;
 
 /** Runs once the whole request is merged, since one template may mount a volume that a later one adds. */
 export function checkFit(merge: Merge, sidecar: Sidecar): void {
-  const { spec = {}, metadata = {} } = merge.pod;
-  const before = containersOf(merge.original.spec);
+  const { spec = {} } = merge.pod;
+  const oldPorts = new Set(containersOf(merge.original.spec).map(({ ports }) => ports));
   const mentioned = [sidecar, ...containersOf(sidecar), ...Object.values(sidecar.containerPatches ?? {})];
+  const mounts = new Set(mentioned.flatMap(({ volumeMounts = [] }) => volumeMounts));
+  const volumes = new Map(spec.volumes?.map((volume) => [volume.name, volume]));
   for (const container of containersOf(spec)) {
     for (const mount of container.volumeMounts ?? []) {
-      if (mentioned.some(({ volumeMounts }) => volumeMounts?.includes(mount))) checkMount(merge, container, mount);
+      if (mounts.has(mount)) checkMount(merge, container, mount, volumes);
     }
-    if (container.ports && !before.some(({ ports }) => ports === container.ports)) checkPorts(merge, container);
+    if (container.ports && !oldPorts.has(container.ports)) checkPorts(merge, container);
+    for (const { name } of container.volumeDevices ?? []) {
+      const volume = volumes.get(name);
+      const isOurs = merge.injected.has(container.name) || (volume && sidecar.volumes?.includes(volume));
+      if (isOurs && !(volume?.persistentVolumeClaim ?? volume?.ephemeral)) {
+        const problem = `leaves container ${container.name} with no claim ${name} for its block device`;
+        throw merge.conflict(problem, "make that volume a claim");
+      }
+    }
   }
   for (const container of containersOf(sidecar)) checkContainer(merge, container);
-  if (
-    sidecar.annotations &&
-    Buffer.byteLength(
-      Object.entries(metadata.annotations ?? {})
-        .flat()
-        .join(""),
-    ) > maxAnnotationBytes
-  ) {
-    throw merge.conflict("takes the pod's annotations past 256 KiB", "shorten them");
-  }
+  checkOperatingSystem(merge, sidecar);
+  checkPodResources(merge, sidecar);
 }
 
 function checkContainer(merge: Merge, container: Container): void {
-  const { volumes, terminationGracePeriodSeconds: grace = 30 } = merge.pod.spec ?? {};
+  const { terminationGracePeriodSeconds: grace = 30 } = merge.pod.spec ?? {};
   if (hooks.some((hook) => (container.lifecycle?.[hook]?.sleep?.seconds ?? 0) > grace)) {
     throw merge.conflict(`has a hook that sleeps past the pod's grace period of ${grace} s`, "shorten the sleep");
   }
   checkServedVolumes(merge, container);
-  for (const { name } of container.volumeDevices ?? []) {
-    if (!volumes?.some((volume) => volume.name === name && (volume.persistentVolumeClaim ?? volume.ephemeral))) {
-      throw merge.conflict(`uses volume ${name} as a block device, and the pod has no such claim`, "name a claim");
-    }
-  }
 }
 
-function checkMount(merge: Merge, container: Container, { name, mountPropagation }: VolumeMount): void {
-  const volumes = merge.pod.spec?.volumes ?? [];
-  if (!volumes.some((volume) => volume.name === name)) {
+function checkMount(merge: Merge, container: Container, mount: VolumeMount, volumes: Map<string, Volume>): void {
+  const { name, mountPath, mountPropagation } = mount;
+  if (!volumes.has(name)) {
     const own = merge.original.spec?.volumes?.flatMap((volume) => volume.name || []) ?? [];
     const remedy = own.length > 0 ? `add it, or name one of ${own.join(", ")}` : "add it to the pod";
     throw merge.conflict(`mounts volume ${name}, which the pod lacks`, remedy);
   }
-  if (container.volumeDevices?.some((device) => device.name === name)) {
-    throw merge.conflict(
-      `mounts volume ${name}, which container ${container.name} uses as a block device`,
-      "name another",
-    );
+  if (container.volumeDevices?.some((device) => device.name === name || device.devicePath === mountPath)) {
+    const problem = `mounts volume ${name} at ${mountPath}, and container ${container.name} uses one of them as a block device`;
+    throw merge.conflict(problem, "name another");
   }
   if (mountPropagation === "Bidirectional" && !container.securityContext?.privileged) {
     const problem = `mounts volume ${name} Bidirectional in container ${container.name}, which is not privileged`;
@@ -88,22 +81,21 @@ function checkPorts(merge: Merge, container: Container): void {
 /** The agents among the injected containers. They share the pod's network, so each needs a port of its own. */
 export function agentsIn(merge: Merge): AgentRecord[] {
   const containers = containersOf(merge.pod.spec);
-  const agents: AgentRecord[] = [];
-  for (const container of containers) {
+  const agents = containers.flatMap((container) => {
     const port = merge.injected.has(container.name) ? agentPort(container) : undefined;
-    if (port !== undefined) agents.push({ container: container.name, port });
-  }
-  for (const { container, port } of agents) {
-    const listens = ({ name, ports }: Container): boolean =>
-      agents.some((agent) => agent.container === name && agent.port === port) ||
-      (ports ?? []).some(({ containerPort, protocol = "TCP" }) => containerPort === port && protocol === "TCP");
-    const other = containers.find((candidate) => candidate.name !== container && listens(candidate));
-    if (other) {
-      const both = [container, other.name].map(
-        (name) => `container ${name} of ${merge.injected.get(name) ?? "the pod"}`,
-      );
-      throw new Unmet("Conflict", `${both.join(" and ")} both listen on port ${port}`, "give one of them another port");
-    }
+    return port === undefined ? [] : { container: container.name, port };
+  });
+  const declared = containers.flatMap(({ name, ports }) =>
+    (ports ?? []).flatMap(({ containerPort: port, protocol = "TCP" }) =>
+      protocol === "TCP" ? { container: name, port } : [],
+    ),
+  );
+  const owners = new Map(agents.map(({ container, port }) => [port, container]));
+  for (const { container, port } of [...agents, ...declared]) {
+    const owner = owners.get(port) ?? container;
+    if (owner === container) continue;
+    const both = [owner, container].map((name) => `container ${name} of ${merge.injected.get(name) ?? "the pod"}`);
+    throw new Unmet("Conflict", `${both.join(" and ")} both listen on port ${port}`, "give one of them another port");
   }
   return agents;
 }

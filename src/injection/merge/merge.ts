@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Container, Pod } from "../../api/kubernetes.js";
-import { containerLists, containersOf, type ContainerList } from "../sidecar.js";
+import { containerLists, containersOf, maxAdditions, type ContainerList } from "../sidecar.js";
 import { Unmet } from "../unmet.js";
 import { Draft, type Path } from "./draft.js";
 
@@ -19,6 +19,8 @@ export class Merge extends Draft {
   /** The containers that templates put in the pod, now or before, each with its template's subject. */
   readonly injected = new Map<string, string>();
   private readonly claims = new Map<string, { subject: string; value: unknown }>();
+  private readonly places = new Map<string, { list: ContainerList; index: number }>();
+  private placed = 0;
 
   /** `original` is the pod's outline. */
   constructor(readonly original: Pod) {
@@ -29,6 +31,13 @@ export class Merge extends Draft {
   as(subject: string): this {
     this.subject = subject;
     return this;
+  }
+
+  override insert(path: Path, value: unknown, index?: number): void {
+    if (this.patch.length >= maxAdditions) {
+      throw this.conflict(`makes more than ${maxAdditions} changes, which no pod has room for`, "add less");
+    }
+    super.insert(path, value, index);
   }
 
   warn(message: string): void {
@@ -49,13 +58,23 @@ export class Merge extends Draft {
   }
 
   find(name: string): Placed | undefined {
-    for (const list of containerLists) {
-      const containers = this.pod.spec?.[list] ?? [];
-      const index = containers.findIndex((container) => container.name === name);
-      const container = containers[index];
-      if (container) return { container, list, path: ["spec", list, index] };
+    const place = this.placesNow().get(name);
+    if (!place) return undefined;
+    const { list, index } = place;
+    const container = this.pod.spec?.[list]?.[index];
+    return container && { container, list, path: ["spec", list, index] };
+  }
+
+  /** Containers are only ever added, so their number tells whether any has moved. */
+  private placesNow(): Merge["places"] {
+    const { spec } = this.pod;
+    const count = (spec?.initContainers?.length ?? 0) + (spec?.containers?.length ?? 0);
+    if (count !== this.placed) {
+      this.placed = count;
+      for (const list of containerLists)
+        spec?.[list]?.forEach(({ name }, index) => this.places.set(name, { list, index }));
     }
-    return undefined;
+    return this.places;
   }
 
   /** The container that the template names under `key`. */

@@ -2,7 +2,7 @@ import type { Operation } from "fast-json-patch";
 import { stringify } from "../../api/json.js";
 import type { Pod } from "../../api/kubernetes.js";
 import type { InjectionRecord } from "../../api/records.js";
-import { markInjected, requestedName } from "../markers.js";
+import { annotationRoom, markInjected, requestedName } from "../markers.js";
 import { Memo } from "../memo.js";
 import type { Plan, Step } from "../plan.js";
 import type { Rendered } from "../render/renderer.js";
@@ -24,6 +24,8 @@ export interface Merged {
   patch: Operation[];
   warnings: string[];
   records: InjectionRecord[];
+  /** How many bytes the patch adds to the pod's annotations. */
+  annotationGrowth: number;
 }
 
 /** Merges sidecars into pods, once for each outline of a pod. */
@@ -35,19 +37,13 @@ export class Merger {
   merge(pod: Pod, plan: Plan, parts: Part[], controlCa: string | undefined): Merged {
     if (controlCa !== this.controlCa) [this.results, this.controlCa] = [newMemo(), controlCa];
     const concerns = parts.map(({ rendered }) => rendered.concerns);
-    const outline = outlineOf(
-      pod,
-      concerns,
-      plan.kept.flatMap(({ containers }) => containers),
-    );
+    const outline = outlineOf(pod, concerns, new Set(plan.kept.flatMap(({ containers }) => containers)));
     // The rest of the plan follows from the markers in the outline.
     let key = plan.names.join();
-    for (const {
-      step: { config },
-      rendered,
-    } of parts)
-      key += ` ${rendered.id} ${config?.name ?? ""} ${config?.argumentsHash ?? ""}`;
-    return this.results.get(key + JSON.stringify(outline), () => mergeAll(outline, plan, parts, controlCa));
+    for (const { step, rendered } of parts) {
+      key += ` ${rendered.id} ${step.config?.name ?? ""} ${step.config?.argumentsHash ?? ""}`;
+    }
+    return this.results.get(key + stringify(outline), () => mergeAll(outline, plan, parts, controlCa));
   }
 }
 
@@ -72,10 +68,12 @@ function mergeAll(outline: Pod, { names, kept }: Plan, parts: Part[], controlCa:
   for (const { step, rendered } of pending) mergeSidecar(turnTo(step), rendered.sidecar, controlCa);
   for (const { step, rendered } of pending) checkFit(turnTo(step), rendered.sidecar);
 
-  const rank = (record: InjectionRecord): number => names.indexOf(requestedName(record));
+  const ranks = new Map(names.map((name, index) => [name, index]));
+  const rank = (record: InjectionRecord): number => ranks.get(requestedName(record)) ?? -1;
   const records = [...kept, ...parts.map(recordOf)].sort((a, b) => rank(a) - rank(b));
   markInjected(merge, records, agentsIn(merge));
-  return { patch: merge.patch, warnings: merge.warnings, records };
+  const annotationGrowth = annotationRoom(outline) - annotationRoom(merge.pod);
+  return { patch: merge.patch, warnings: merge.warnings, records, annotationGrowth };
 }
 
 function recordOf({ step: { template, config }, rendered }: Part): InjectionRecord {

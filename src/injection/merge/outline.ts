@@ -37,13 +37,13 @@ const markers = [
  * All that merging may know of a pod, with every list at its full length. The pods of one workload have the same
  * outline, and so share a patch. A field that a merge or a check is to read must be added here.
  */
-export function outlineOf({ metadata, spec }: Pod, concerns: Concerns[], injected: string[]): Pod {
+export function outlineOf({ metadata, spec }: Pod, concerns: Concerns[], injected: Set<string>): Pod {
   const has = (key: keyof Sidecar | keyof Container): boolean => concerns.some(({ keys }) => keys.has(key));
   const uses = (volume: string): boolean => concerns.some(({ volumes }) => volumes.has(volume));
 
   const container = (whole: Container): Container => {
     const { name, command, env, volumeMounts, securityContext } = whole;
-    if (injected.includes(name) || concerns.some(({ containers }) => containers.includes(name))) return whole;
+    if (injected.has(name) || concerns.some(({ containers }) => containers.includes(name))) return whole;
     return {
       name,
       command: command?.slice(0, 1),
@@ -54,6 +54,7 @@ export function outlineOf({ metadata, spec }: Pod, concerns: Concerns[], injecte
       volumeDevices: whole.volumeDevices,
       lifecycle: whole.lifecycle,
       restartPolicy: whole.restartPolicy,
+      resources: spec?.resources && whole.resources,
       securityContext: securityContext?.privileged ? { privileged: true } : undefined,
     };
   };
@@ -74,6 +75,8 @@ export function outlineOf({ metadata, spec }: Pod, concerns: Concerns[], injecte
       shareProcessNamespace: spec.shareProcessNamespace,
       hostNetwork: spec.hostNetwork,
       hostPID: spec.hostPID,
+      os: spec.os,
+      resources: spec.resources,
       restartPolicy: metadata?.ownerReferences?.some(({ kind }) => kind === "Job") ? "Never" : spec.restartPolicy,
       terminationGracePeriodSeconds: spec.terminationGracePeriodSeconds,
     },

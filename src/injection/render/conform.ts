@@ -13,6 +13,8 @@ export interface Problem {
   message: string;
   /** The problem is something that is not there. */
   absent?: boolean;
+  /** The problem is two things that exclude each other. */
+  clash?: boolean;
   /** The problem is a key that its map does not have. */
   unknown?: boolean;
 }
@@ -155,7 +157,9 @@ class Walk {
       const name = canonical(textOf(parts));
       const at = path ? `${path}.${name}` : name;
       this.sources.set(at, { line: key.line, parts: parts.filter((part) => typeof part !== "string") });
-      if (repeated || seen.has(name)) this.errors.push({ path: at, message: "is written twice, so one would be lost" });
+      if (repeated || seen.has(name)) {
+        this.errors.push({ path: at, message: "is written twice, so one would be lost", clash: true });
+      }
       seen.add(name);
       return [name, value, at];
     });

@@ -2,8 +2,8 @@ import type { Segment } from "../../template/index.js";
 import { YamlError } from "../../yaml/error.js";
 import { shellProblems } from "../rules/shell.js";
 import { sidecarProblems } from "../rules/sidecar.js";
-import { sidecarShapes, type Sidecar } from "../sidecar.js";
-import { conform, type Conformed } from "./conform.js";
+import { containersOf, maxAdditions, sidecarShapes, type Sidecar } from "../sidecar.js";
+import { conform, type Conformed, type Problem } from "./conform.js";
 import { parseSkeleton, skeletonOf } from "./skeleton.js";
 
 export interface Evaluation extends Omit<Conformed, "value"> {
@@ -11,7 +11,7 @@ export interface Evaluation extends Omit<Conformed, "value"> {
   sidecar?: Sidecar;
 }
 
-/** Kubernetes stores no pod above 1.5 MiB, and reading this much YAML already takes about a second. */
+/** Kubernetes stores no pod above 1.5 MiB. */
 const maxOutput = 1 << 20;
 
 /** Reads a template's output as YAML, and checks it. Throws YamlError. */
@@ -24,6 +24,13 @@ export function evaluate(segments: Segment[], parse = parseSkeleton): Evaluation
   if (!tree) return { sidecar: {}, errors: [], warnings: [], sources: new Map() };
   const { value, errors, warnings, sources } = conform(tree, "Sidecar", sidecarShapes, skeleton.values);
   const sidecar = value as Sidecar | undefined;
-  const broken = sidecar ? [...sidecarProblems(sidecar), ...shellProblems(sidecar, sources)] : [];
-  return { sidecar, errors: [...errors, ...broken], warnings, sources };
+  return { sidecar, errors: [...errors, ...(sidecar ? problemsOf(sidecar, sources) : [])], warnings, sources };
+}
+
+function problemsOf(sidecar: Sidecar, sources: Conformed["sources"]): Problem[] {
+  const { env = [], volumeMounts = [] } = sidecar;
+  if (containersOf(sidecar).length * (env.length + volumeMounts.length) > maxAdditions) {
+    return [{ path: "", message: `gives its containers more than ${maxAdditions} variables and mounts in all` }];
+  }
+  return [...sidecarProblems(sidecar), ...shellProblems(sidecar, sources)];
 }

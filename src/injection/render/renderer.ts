@@ -38,7 +38,7 @@ export class Renderer {
 
   /** Throws Unmet. */
   render(template: UsableTemplate, inputs: Inputs): Rendered {
-    const run = (): Segment[] => template.compiled.render(dataOf(inputs));
+    const run = (): Segment[] => template.compiled.render(dataOf(inputs, template.compiled));
     const result = explained(template, () => {
       const segments = readsPod(template) ? run() : undefined;
       const key = template.name + template.hash + (segments ? outputKey(segments) : inputKey(template, inputs));
@@ -49,12 +49,11 @@ export class Renderer {
   }
 
   private read({ hash, locate }: UsableTemplate, segments: Segment[]): Rendered | Unmet {
-    const {
-      sidecar = {},
-      errors,
-      warnings,
-      sources,
-    } = evaluate(segments, (skeleton) => this.trees.get(hash + skeleton.text, () => parseSkeleton(skeleton, segments)));
+    // Two branches may give the same text from different lines.
+    const key = hash + segments.map(({ line }) => line).join();
+    const parse: typeof parseSkeleton = (skeleton) =>
+      this.trees.get(`${key} ${skeleton.text}`, () => parseSkeleton(skeleton, segments));
+    const { sidecar = {}, errors, warnings, sources } = evaluate(segments, parse);
     const describe = (problem: Problem): string =>
       describeFinding({ ...locate(lineAt(sources, problem.path)), message: describeProblem(problem) });
     if (errors[0]) return new Unmet("RenderFailed", describe(errors[0]), remedy);

@@ -37,10 +37,14 @@ function isBlankLine(value: ValueSegment, before?: Segment, after?: Segment): bo
   return lineStart >= 0 && !before?.text.slice(lineStart).trim() && (!after || /^[ \t\r]*\n/.test(after.text));
 }
 
+/** Room for 15,000 variables. Reading this many takes about a second, during which no other pod is served. */
+const maxTokens = 250_000;
+
 /** The skeleton's one document, with the template's line numbers. Undefined if it is empty. */
 export function parseSkeleton({ text }: Skeleton, segments: Segment[]): Tree | undefined {
   const lines = templateLines(segments);
-  const [first, second] = parseDocuments(text, (line) => lines[line - 1] ?? 1).filter(({ tree }) => !isNull(tree));
+  const lineOf = (line: number): number => lines[line - 1] ?? 1;
+  const [first, second] = parseDocuments(text, { lineOf, maxTokens }).filter(({ tree }) => !isNull(tree));
   if (second) throw new YamlError("a template is one YAML document, and a second starts here", second.tree.line);
   return first?.tree;
 }

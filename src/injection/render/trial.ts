@@ -25,6 +25,8 @@ interface Reach {
   branches: boolean;
   /** The input may make structure. */
   structure: boolean;
+  /** The sample sets every optional argument, also those that are not meant to go together. */
+  options: boolean;
 }
 
 /** Judging one takes a pass over the whole sidecar, and nobody reads more. */
@@ -43,7 +45,9 @@ export function tryOut(template: Template, text: string, locate: Locate): Findin
   const findings = new Map<string, Finding>();
   const report: Report = (severity, line, message) =>
     findings.set(`${line ?? ""}${message.replace(/\[\d+\]/g, "")}`, { severity, ...locate(line), message });
-  const failures = samplesFor(template).map((sample) => tryOnce(template, sample, reach, report));
+  const failures = samplesFor(template).map((sample, index) =>
+    tryOnce(template, sample, { ...reach, options: index > 0 }, report),
+  );
   const [failure] = failures;
   if (failure && failures.every(Boolean)) {
     report("note", failure.line, `only its syntax was checked, since sample input gives: ${failure.message}`);
@@ -74,10 +78,12 @@ function tryOnce(
     const reportAll = (severity: Severity, problems: Problem[]): void => {
       for (const problem of problems) report(severity, lineAt(sources, problem.path), describeProblem(problem));
     };
-    reportAll(
-      "error",
-      errors.slice(0, mostProblems).filter((problem) => isCertain(problem, evaluation, reach)),
-    );
+    for (const problem of errors.slice(0, mostProblems)) {
+      if (!isOwn(problem, evaluation, reach)) continue;
+      // Other input may take only one of the two branches that clash.
+      if (!(problem.clash && reach.branches)) reportAll("error", [problem]);
+      else if (!reach.options) reportAll("warning", [problem]);
+    }
     reportAll(
       "warning",
       warnings.slice(0, mostProblems).filter((problem) => !holdsValue(problem.path, evaluation, true)),
@@ -86,12 +92,14 @@ function tryOnce(
   } catch (error) {
     if (!(error instanceof TemplateError || error instanceof YamlError)) throw error;
     if (error instanceof YamlError ? reach.structure : reach.values && !error.runaway) return error;
-    report("error", error.line, error.message);
+    const isAvoidable = error instanceof YamlError && reach.branches && reach.options;
+    report(isAvoidable ? "warning" : "error", error.line, error.message);
   }
   return undefined;
 }
 
-function isCertain({ path, absent, unknown }: Problem, evaluation: Evaluation, reach: Reach): boolean {
+/** Whether the template's own text is to blame, and not the sample. */
+function isOwn({ path, absent, unknown }: Problem, evaluation: Evaluation, reach: Reach): boolean {
   if (!reach.values) return true;
   if (unknown) return !holdsValue(path, evaluation, true);
   if (reach.structure) return false;

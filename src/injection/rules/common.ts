@@ -13,7 +13,7 @@ export function* nameProblems(name: string, path: string): Problems {
 export function* repeats(values: [string | undefined, string][]): Problems {
   const seen = new Set<string>();
   for (const [value, path] of values) {
-    if (value && seen.has(value)) yield { path, message: `repeats ${quoted(value)}` };
+    if (value && seen.has(value)) yield { path, message: `repeats ${quoted(value)}`, clash: true };
     if (value) seen.add(value);
   }
 }
@@ -21,7 +21,7 @@ export function* repeats(values: [string | undefined, string][]): Problems {
 /** A field that we do not know may be a newer choice, so having none of ours is an error only if there is no other. */
 export function* oneOf(object: object, choices: readonly string[], path: string): Problems {
   const set = choices.filter((choice) => choice in object);
-  if (set.length > 1) yield { path, message: `may have only one of ${set.join(" and ")}` };
+  if (set.length > 1) yield { path, message: `may have only one of ${set.join(" and ")}`, clash: true };
   if (set.length === 0 && Object.values(object).every((value) => typeof value !== "object")) {
     yield { path, message: `needs one of ${choices.join(", ")}`, absent: true };
   }

@@ -19,8 +19,10 @@ export function* containerProblems(container: Container, path: string, runsOnce:
   yield* resourceProblems(container, `${path}.resources`);
   yield* securityProblems(container, `${path}.securityContext`);
   for (const [at, handler] of handlersOf(container)) {
-    if (runsOnce)
-      yield { path: `${path}.${at}`, message: "needs restartPolicy: Always on an init container", absent: true };
+    if (runsOnce) {
+      const message = `must be Always, since the init container has a ${at}`;
+      yield { path: `${path}.restartPolicy`, message, absent: true };
+    }
     yield* handlerProblems(handler, `${path}.${at}`);
   }
   for (const probe of probes.filter((name) => name !== "readinessProbe")) {
@@ -49,7 +51,8 @@ export function* patchProblems(
 
 function* mountProblems(mount: VolumeMount, path: string): Problems {
   if (!mount.mountPath) yield { path: `${path}.mountPath`, message: "is empty" };
-  if (mount.subPath && mount.subPathExpr) yield { path, message: "may have only one of subPath and subPathExpr" };
+  if (mount.subPath && mount.subPathExpr)
+    yield { path, message: "may have only one of subPath and subPathExpr", clash: true };
   for (const field of ["subPath", "subPathExpr"] as const) {
     yield* relativePathProblems(mount[field], `${path}.${field}`);
   }
@@ -86,14 +89,14 @@ function* resourceProblems({ resources: { requests = {}, limits = {} } = {} }: C
   for (const [name, request] of Object.entries(requests)) {
     if (amount(request) > amount(limits[name])) yield { path, message: `requests more ${name} than its limit` };
     if (/^hugepages-|\//.test(name) && amount(request) !== amount(limits[name])) {
-      yield { path, message: `needs a limit on ${name} that equals its request`, absent: true };
+      yield { path, message: `needs a limit on ${name} that equals its request`, absent: !(name in limits) };
     }
   }
 }
 
 function* securityProblems({ securityContext: context = {} }: Container, path: string): Problems {
   if (context.privileged && context.allowPrivilegeEscalation === false) {
-    yield { path, message: "cannot be privileged with allowPrivilegeEscalation: false" };
+    yield { path, message: "cannot be privileged with allowPrivilegeEscalation: false", clash: true };
   }
   for (const field of ["runAsUser", "runAsGroup"] as const) {
     const id = context[field] ?? 0;
@@ -101,7 +104,11 @@ function* securityProblems({ securityContext: context = {} }: Container, path: s
   }
   for (const field of ["seccompProfile", "appArmorProfile"] as const) {
     if (context[field] && (context[field].type === "Localhost") !== "localhostProfile" in context[field]) {
-      yield { path: `${path}.${field}`, message: "needs localhostProfile with type Localhost, and with no other" };
+      yield {
+        path: `${path}.${field}`,
+        message: "needs localhostProfile with type Localhost, and with no other",
+        clash: true,
+      };
     }
   }
 }

@@ -29,7 +29,7 @@ export function* sidecarProblems(sidecar: Sidecar): Problems {
 function* volumeProblems(volume: Volume, path: string): Problems {
   yield* nameProblems(volume.name, `${path}.name`);
   const kinds = Object.keys(volume).filter((key) => key !== "name" && podFields.Volume?.fields[key]);
-  if (kinds.length > 1) yield { path, message: `may have only one of ${kinds.join(" and ")}` };
+  if (kinds.length > 1) yield { path, message: `may have only one of ${kinds.join(" and ")}`, clash: true };
   const { configMap, secret, persistentVolumeClaim, hostPath, projected, downwardAPI } = volume;
   const targets = {
     "configMap.name": configMap && (configMap.name ?? ""),

@@ -12,7 +12,7 @@ export function* variableProblems({ name, value, valueFrom }: EnvVar, path: stri
     yield { path: `${path}.name`, message: `must be printable ASCII with no "=", not ${quoted(name)}` };
   }
   if (!valueFrom) return;
-  if (value) yield { path, message: "may have only one of value and valueFrom" };
+  if (value) yield { path, message: "may have only one of value and valueFrom", clash: true };
   const from = `${path}.valueFrom`;
   yield* oneOf(valueFrom, ["fieldRef", "resourceFieldRef", "configMapKeyRef", "secretKeyRef"], from);
   yield* unreadable(valueFrom.fieldRef?.fieldPath, readableField, `${from}.fieldRef.fieldPath`);
