@@ -26,7 +26,7 @@ const commands: Record<string, { summary: string; load: () => Promise<CommandMod
 
 async function main(args: string[]): Promise<void> {
   const program = new Command("pillion")
-    .description("Chaos engineering for Kubernetes that rides inside the pod.")
+    .description("Sidecar injection and disk faults for chaos engineering on Kubernetes.")
     .version(version)
     .enablePositionalOptions()
     .showHelpAfterError("(add --help for usage)")
