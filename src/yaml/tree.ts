@@ -51,7 +51,7 @@ export interface ParseOptions {
 }
 
 export function parseDocuments(text: string, options: ParseOptions = {}): ParsedDocument[] {
-  const { lineOf = (line): number => line, maxTokens = Infinity } = options;
+  const { lineOf = (line: number): number => line, maxTokens = Infinity } = options;
   const lineCounter = new LineCounter();
   const lineAt = (offset: number): number => lineOf(lineCounter.linePos(offset).line);
   // The library's own check for repeated keys takes quadratic time.

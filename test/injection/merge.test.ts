@@ -293,6 +293,7 @@ describe("a sidecar that does not fit", () => {
       { spec: { containers: Array.from({ length: 200 }, (_, index) => ({ name: `c${index}` })) } },
       /more than 50000 changes/,
     ],
+    [side, { spec: { containers: [{ name: "s", image: null }] } }, /uses for something else/],
     ["annotations: {big: {{ .X }}}", { args: { X: "x".repeat(140_000) } }, /256 KiB/],
   ])("is a conflict: %s", (text, options, message) => {
     expect(run(text, options)).toMatchObject({ reason: "Conflict", message: expect.stringMatching(message) });

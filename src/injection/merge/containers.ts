@@ -32,7 +32,7 @@ export function reserveContainers(
  * pod may give other `args` once the pod has the sidecar.
  */
 function isCopy(existing: Container, wanted: Container, readsPod: boolean): boolean {
-  const imageName = ({ image = "" }: Container): string => image.replace(/^.*\//, "").replace(/[:@].*/, "");
+  const imageName = ({ image }: Container): string => (image ?? "").replace(/^.*\//, "").replace(/[:@].*/, "");
   return (
     imageName(existing) === imageName(wanted) &&
     isDeepStrictEqual(existing.command ?? [], wanted.command ?? []) &&
