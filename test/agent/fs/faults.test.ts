@@ -224,7 +224,7 @@ describeMounted("a latency fault", () => {
     const applied = await fault({ delay: "5ms", methods: ["write"] });
     const times: number[] = await app(({ fs, timed }, size) => {
       const fd = fs.openSync("log", "a");
-      return Array.from({ length: 50 }, () => timed(() => fs.writeSync(fd, Buffer.alloc(size))).ms);
+      return Array.from({ length: 50 }, () => timed(() => fs.writeSync(fd, Buffer.alloc(size, 1))).ms);
     }, size);
     expect(Math.min(...times)).toBeGreaterThanOrEqual(5);
     expect(await applied.recover()).toMatchObject({ matched: 50, hits: 50 });

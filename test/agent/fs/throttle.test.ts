@@ -9,7 +9,7 @@ import { hitsReach, withOpenFile } from "./open-file.js";
 const transfer = ({ fs, kept, timed }, method, size, count, step = 0) =>
   timed(() => {
     let moved = 0;
-    for (let n = 0; n < count; n++) moved += fs[`${method}Sync`](kept.fd, Buffer.alloc(size), 0, size, n * step);
+    for (let n = 0; n < count; n++) moved += fs[`${method}Sync`](kept.fd, Buffer.alloc(size, 1), 0, size, n * step);
     return moved;
   });
 
