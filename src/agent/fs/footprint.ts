@@ -9,6 +9,8 @@ const M_MMAP_THRESHOLD = -3;
 export function limitFootprint(): void {
   // Loading gRPC would grow the young heap by several megabytes, which this idle thread would never give back.
   setFlagsFromString("--semi-space-growth-factor=1");
+  // Delayed requests outlive the young heap, and V8 would let the old one grow fourfold before it collected them.
+  setFlagsFromString("--heap-growing-percent=20");
   // Maglev, which Node 24 has on, compiles a request's short path well enough. The rest would cost 10 MB.
   if (parseInt(process.versions.node) >= 24) setFlagsFromString("--no-turbofan --no-maglev-inlining");
   // Left to adapt its thresholds, glibc keeps 4 MB for each thread that has ever compiled something.
