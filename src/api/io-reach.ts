@@ -67,7 +67,7 @@ export function reachWarnings(rule: IoRule): string[] {
   if (changesIdentity(attr)) warnings.push("descriptors that are already open keep their file's real kind and rdev");
   if (attr?.rdev !== undefined && !attr.kind) warnings.push("rdev shows only on files that are devices");
   if (mistake && methods.includes("read")) {
-    warnings.push("a read of part of a page counts as a hit even if the page's wrong bytes lie outside it");
+    warnings.push("wrong bytes go in a read's first page, so a hit that reads only part of that page may miss them");
   }
   if (mayBeRetried(rule))
     warnings.push("the kernel may repeat a failed lookup or an ESTALE, and a repeat that passes hides the hit");

@@ -25,7 +25,7 @@ describeMounted("a mistake in reads", () => {
     const { app, fault, original } = await withOpenFile(mount());
     const { mtimeNs } = statSync(join(original, "file"), { bigint: true });
     const applied = await fault({ mistake: { maxOccurrences: 3, maxLength: 10 }, methods: ["read"], seed: 1 });
-    expect(applied.applied.warnings).toEqual([expect.stringContaining("part of a page")]);
+    expect(applied.applied.warnings).toEqual([expect.stringContaining("part of that page")]);
     const pages: string[] = await app(readPages, 100);
     for (const text of pages) expect(text).toMatch(/^x*(\0{1,10}x*){1,3}$/);
     expect(new Set(pages.map((text) => text.match(/\0+/g).length))).toEqual(new Set([1, 2, 3]));
