@@ -27,14 +27,15 @@ it("the image runs its programs as any user on a read-only root, and holds no bu
     });
   }
 
-  // npm picks each native package for the platform that the image is built on.
-  const { stdout } = await namespace.exec("tools", `cd /opt/pillion && LC_ALL=C grep -rlP '^\\x7fELF' .`);
-  const native = new Set(
-    stdout
-      .trim()
-      .split("\n")
-      .map((file) => /node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? file),
+  // A native file has an arm64 twin beside it, or is in a package that npm swaps for its twin when building on arm64.
+  const { stdout } = await namespace.exec(
+    "tools",
+    `cd /opt/pillion && LC_ALL=C grep -rlP '^\\x7fELF' node_modules dist`,
   );
+  const native = stdout.trim().split("\n");
   const { packages } = JSON.parse(readFileSync(shipped("package-lock.json"), "utf8"));
-  expect([...native].map((name) => packages[name.replace(/x64$/, "arm64")]?.cpu ?? name)).toEqual([["arm64"]]);
+  const arm64 = [...native, ...Object.keys(packages)].filter((path) => path.includes("linux-arm64"));
+  const packageOf = (path) => /^node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0].replace(/-(x64|arm64)$/, "") ?? path;
+  expect(native).toContainEqual(expect.stringContaining("koffi"));
+  expect(native.filter((file) => !arm64.some((twin) => packageOf(twin) === packageOf(file)))).toEqual([]);
 });

@@ -5,7 +5,8 @@ import { root } from "../support/cli.js";
 import { usePillion } from "./support/install.js";
 import { pillion, tryKubectl } from "./support/kubectl.js";
 import { optedIn, TestNamespace } from "./support/namespace.js";
-import { describeOnNode, eventually, loadImage } from "./support/node.js";
+import { describeOnNode, eventually } from "./support/node.js";
+import { postgresImage } from "./support/settings.js";
 import { shippedTemplate } from "./support/templates.js";
 
 const folder = join(root, "examples/postgres");
@@ -68,11 +69,10 @@ describeOnNode("PostgreSQL on a volume that had data before injection", () => {
   });
 
   beforeAll(async () => {
-    const image = await loadImage("postgres", folder);
     disk = mkdtempSync("/var/tmp/pillion-postgres-");
     await install.namespace.apply(shippedTemplate("chaosfs"));
     await db.create();
-    await db.apply(volume(), example("postgres.yaml").replaceAll("pillion-postgres:example", image));
+    await db.apply(volume(), example("postgres.yaml").replaceAll("pillion-postgres:example", postgresImage));
     await rolledOut();
     await client("pgbench --initialize --quiet");
     await client("pgbench --transactions=100");

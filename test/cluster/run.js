@@ -36,7 +36,12 @@ async function onNode() {
   // Ctrl-C reaches jest too. This process stays to take the node down.
   process.on("SIGINT", () => {});
   try {
-    return await run(inside(...command), { PILLION_TEST_IMAGE: await loadImage(), PILLION_TEST_BUSYBOX: busyboxImage });
+    // Images are built out here, since the tests run inside the node and cannot reach a package from there.
+    return await run(inside(...command), {
+      PILLION_TEST_IMAGE: await loadImage(),
+      PILLION_TEST_POSTGRES: await loadImage("postgres", resolve(checkout, "examples/postgres")),
+      PILLION_TEST_BUSYBOX: busyboxImage,
+    });
   } finally {
     if (started) await down();
   }

@@ -2,7 +2,6 @@ import { describeIf } from "../../support/needs.js";
 import { isInside } from "../node/enter.js";
 
 export { crashContainer, nodeMounts, restartApiServer, startKubelet, stopKubelet } from "../node/control.js";
-export { loadArchive, loadImage } from "../node/images.js";
 export { eventually } from "../node/shell.js";
 
 /** For tests that reach behind the Kubernetes API, which only the project's own node allows. */

@@ -8,3 +8,5 @@ export const runLabel = "pillion.dev/test-run";
 
 export const pillionImage = process.env.PILLION_TEST_IMAGE;
 export const busyboxImage = process.env.PILLION_TEST_BUSYBOX;
+/** Only on the project's own node. */
+export const postgresImage = process.env.PILLION_TEST_POSTGRES;
