@@ -30,6 +30,8 @@ export default async function* (scope) {
 
   const none = undefined;
   yield* compare("1 MiB writes", fio("write", "1m"), { native: 0.25 });
+  // The kernel drops a file's cached pages when it next sees the time of those writes. Small reads refill them slowly.
+  await fioRate(scope, folders.chaosfs, { rw: "read", bs: "1m", runtime: "2s" });
   yield* compare("cached 4 KiB reads", fio("randread", "4k"), { native: 0.9 });
   yield* compare("4 KiB writes", fio("randwrite", "4k"), { bindfs: 1.5, native: none });
   yield* compare("create, write, stat, unlink", (at) => run("smallFiles", at, 1000), { bindfs: 1, native: none });
