@@ -1,6 +1,7 @@
 import jsonPatch, { type Operation } from "fast-json-patch";
 import { isCollection } from "yaml";
 import { stringify, type Json } from "../api/json.js";
+import { beneath } from "../injection/workload.js";
 import type { FileDocument } from "../sources/documents.js";
 import { editDocument } from "../yaml/edit.js";
 import { toJson } from "../yaml/read.js";
@@ -36,11 +37,6 @@ function applied(value: Json, patch: Operation[]): Json {
     (result, operation) => jsonPatch.applyOperation(result, structuredClone(operation)).newDocument,
     structuredClone(value),
   );
-}
-
-function beneath(path: (string | number)[], patch: Operation[]): Operation[] {
-  const prefix = path.map((key) => `/${key}`).join("");
-  return patch.map((operation) => ({ ...operation, path: prefix + operation.path }));
 }
 
 function byTree(patched: Patched[]): Map<unknown, Operation[]> {

@@ -40,9 +40,14 @@ export function injectWorkload(
   const written = valueAt(object, path) as Pod;
   const outcome = inject(path.length > 0 ? podMadeBy(object, written) : written, namespace, catalog, settings);
   if (outcome.action === "skip") return outcome;
-  const prefix = path.map((key) => `/${key}`).join("");
   const patch = withoutClaims(outcome.patch, written.spec?.volumes, claimsOf(object, written).length);
-  return { ...outcome, patch: patch.map((operation) => ({ ...operation, path: prefix + operation.path })) };
+  return { ...outcome, patch: beneath(path, patch) };
+}
+
+/** The same patch, for an object that holds the patched one at `path`. */
+export function beneath(path: (string | number)[], patch: Operation[]): Operation[] {
+  const prefix = path.map((key) => `/${key}`).join("");
+  return patch.map((operation) => ({ ...operation, path: prefix + operation.path }));
 }
 
 function podMadeBy(object: JsonObject, { metadata, spec }: Pod): Pod {

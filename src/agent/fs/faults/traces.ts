@@ -1,3 +1,4 @@
+import { maxHandles } from "../state/handles.js";
 import type { Nodes } from "../state/nodes.js";
 import type { Hit } from "./fault.js";
 import { allocateStains, Stains } from "./stains.js";
@@ -16,9 +17,6 @@ export const carry = {
 type Carry = (typeof carry)[keyof typeof carry];
 
 const handleWords = 5;
-
-/** As many as have a record in `Handles`. */
-const maxHandles = 1 << 22;
 
 export interface TraceMemory {
   carried: SharedArrayBuffer;

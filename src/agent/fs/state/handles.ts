@@ -20,7 +20,7 @@ type HandleField = (typeof handleField)[keyof typeof handleField];
 const handleWords = 6;
 
 /** Some runtimes allow a billion descriptors. Past this many, an open file merely has no record. */
-const maxHandles = 1 << 22;
+export const maxHandles = 1 << 22;
 
 export function allocateHandles(): SharedArrayBuffer {
   return new SharedArrayBuffer(Math.min(descriptorLimit(), maxHandles) * handleWords * 4);
