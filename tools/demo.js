@@ -10,7 +10,7 @@ import { Command } from "commander";
 import jsonPatch from "fast-json-patch";
 import { InputError } from "../dist/api/errors.js";
 import { diffObjects } from "../dist/yaml/diff.js";
-import { rulesOf, withCatalogOptions } from "../dist/cli/options.js";
+import { rulesOf, withCatalogOptions } from "../dist/cli/common/options.js";
 import { createLog } from "../dist/webhook/server/log.js";
 import { serve } from "../dist/webhook/injector/serve.js";
 import { fromFiles } from "../dist/webhook/injector/supplies.js";

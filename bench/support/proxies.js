@@ -6,7 +6,7 @@ import { createServer } from "node:net";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { dialTcp } from "../../dist/agent/http/sockets.js";
+import { dialTcp } from "../../dist/agent/http/wire/sockets.js";
 import { cache } from "../../test/cluster/node/places.js";
 import { until } from "../../test/support/until.js";
 import { needProgram } from "./scope.js";

@@ -10,8 +10,8 @@ import { joinAddress, loopback } from "../rpc/address.js";
 import { serveAgent, type RunningAgent } from "./control/serve.js";
 import { httpFamily } from "./families/http.js";
 import { HttpProxy } from "./http/proxy.js";
-import { dialTcp } from "./http/sockets.js";
-import type { Log } from "./log.js";
+import { dialTcp } from "./http/wire/sockets.js";
+import type { Log } from "./common/log.js";
 
 export interface Endpoint {
   /** With no brackets. To listen on an empty one is to listen everywhere. */

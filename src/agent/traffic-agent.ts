@@ -1,7 +1,7 @@
 import { InputError, messageOf } from "../api/errors.js";
 import { agentVariable } from "../api/names.js";
 import { serveAgent } from "./control/serve.js";
-import type { Log } from "./log.js";
+import type { Log } from "./common/log.js";
 import { traffic } from "./traffic.js";
 
 interface TrafficAgentOptions {

@@ -7,7 +7,7 @@ import { httpFamily } from "./families/http.js";
 import { LazyDriver } from "./families/lazy.js";
 import { netFamily } from "./families/net.js";
 import type { RedirectDriver } from "./http/redirect/driver.js";
-import type { Log } from "./log.js";
+import type { Log } from "./common/log.js";
 
 /** The HTTP and network faults of a network namespace, as `pillion agent` and chaosfs both serve them. */
 export interface Traffic {

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from "commander";
-import { consoleLog } from "../agent/log.js";
+import { consoleLog } from "../agent/common/log.js";
 import { InputError } from "../api/errors.js";
 import { defaults } from "../api/names.js";
 

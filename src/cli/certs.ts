@@ -4,7 +4,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { InputError } from "../api/errors.js";
 import { defaults } from "../api/names.js";
 import { fileNames, writeDevelopmentCertificates } from "../pki/development.js";
-import { namespaceName, withClusterOptions, type ClusterOptions } from "./options.js";
+import { namespaceName, withClusterOptions, type ClusterOptions } from "./common/options.js";
 
 interface Options extends ClusterOptions {
   host?: string[];

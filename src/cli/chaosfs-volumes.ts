@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { View, Volume } from "../agent/fs/volume.js";
+import type { View, Volume } from "../agent/fs/common/volume.js";
 import { InputError } from "../api/errors.js";
 import { compileGlob } from "../api/glob.js";
 

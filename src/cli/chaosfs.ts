@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { parseArgs } from "node:util";
-import { consoleLog as log } from "../agent/log.js";
+import { consoleLog as log } from "../agent/common/log.js";
 import { InputError, messageOf } from "../api/errors.js";
 import { defaults } from "../api/names.js";
 import { version } from "../api/release.js";

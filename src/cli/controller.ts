@@ -5,16 +5,16 @@ import { formatDuration } from "../api/duration.js";
 import { defaults } from "../api/names.js";
 import { defaultImage } from "../api/release.js";
 import { Controller } from "../controller/controller.js";
-import { defaultElectionTimeoutMs, defaultLeaseMs } from "../controller/settings.js";
+import { defaultElectionTimeoutMs, defaultLeaseMs } from "../controller/common/settings.js";
 import { faultKinds } from "../faults/index.js";
 import { connect } from "../kube/client.js";
 import { checkContact } from "../kube/contact.js";
 import { serveValidation } from "../webhook/resources/serve.js";
 import { createLog } from "../webhook/server/log.js";
 import { shutDownOnSignal } from "../webhook/server/shutdown.js";
-import { limitsOf, withLimitOptions, type LimitOptions } from "./limits.js";
-import { durationOption, imageName, namespaceName, withClusterOptions, type ClusterOptions } from "./options.js";
-import { servingDefaults, withServingOptions, type ServingOptions } from "./serving.js";
+import { limitsOf, withLimitOptions, type LimitOptions } from "./common/limits.js";
+import { durationOption, imageName, namespaceName, withClusterOptions, type ClusterOptions } from "./common/options.js";
+import { servingDefaults, withServingOptions, type ServingOptions } from "./common/serving.js";
 
 interface Options extends ClusterOptions, LimitOptions, ServingOptions {
   namespace?: string;

@@ -2,13 +2,13 @@ import { Option, type Command } from "commander";
 import { InputError } from "../api/errors.js";
 import { stringify } from "../api/json.js";
 import { convert, type InputFile } from "../convert/convert.js";
-import { parseSelector } from "../convert/labels.js";
-import type { ConvertOptions } from "../convert/options.js";
-import { describeFinding } from "../injection/finding.js";
+import { parseSelector } from "../convert/common/labels.js";
+import type { ConvertOptions } from "../convert/common/options.js";
+import { describeFinding } from "../injection/common/finding.js";
 import { writeDocument } from "../yaml/write.js";
-import { readInputFile } from "./input-file.js";
-import { limitsOf, withLimitOptions, type LimitOptions } from "./limits.js";
-import { flagValue, namespaceName } from "./options.js";
+import { readInputFile } from "./common/input-file.js";
+import { limitsOf, withLimitOptions, type LimitOptions } from "./common/limits.js";
+import { flagValue, namespaceName } from "./common/options.js";
 
 interface Options extends Omit<ConvertOptions, "limits">, LimitOptions {
   output: "yaml" | "json";

@@ -1,9 +1,9 @@
 import { Option, type Command } from "commander";
 import { Commands } from "../client/commands.js";
 import { diagnose } from "../doctor/diagnose.js";
-import type { Finding } from "../doctor/finding.js";
+import type { Finding } from "../doctor/common/finding.js";
 import { connect } from "../kube/client.js";
-import { namespaceName, rulesOf, withClusterOptions, withRuleOptions, type ClusterOptions } from "./options.js";
+import { namespaceName, rulesOf, withClusterOptions, withRuleOptions, type ClusterOptions } from "./common/options.js";
 import type { CatalogRules } from "../injection/catalog.js";
 
 interface Options extends CatalogRules, ClusterOptions {

@@ -4,7 +4,7 @@ import type { Pod } from "../api/kubernetes.js";
 import { explain, explainExisting, type Explanation } from "../injection/explain.js";
 import { injectWorkload } from "../injection/workload.js";
 import { paths } from "../kube/paths.js";
-import { connectTo, loadCatalog, readInput, titleOf, withInputOptions, type InputOptions } from "./input.js";
+import { connectTo, loadCatalog, readInput, titleOf, withInputOptions, type InputOptions } from "./common/input.js";
 
 interface Options extends InputOptions {
   filename?: string;

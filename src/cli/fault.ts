@@ -9,7 +9,7 @@ import { faultCommands } from "./fault/commands.js";
 import { decimal, type FaultCommand } from "./fault/family.js";
 import { describeAgent, describeEnd, describeStart, faultTable } from "./fault/text.js";
 import { watchFault } from "./fault/watch.js";
-import { imageName, namespaceName, withClusterOptions } from "./options.js";
+import { imageName, namespaceName, withClusterOptions } from "./common/options.js";
 
 interface Flags extends Omit<PodTarget, "pod"> {
   addr?: string;

@@ -7,7 +7,7 @@ import type { FileDocument } from "../sources/documents.js";
 import { editDocument } from "../yaml/edit.js";
 import { toJson } from "../yaml/read.js";
 import { writeDocument } from "../yaml/write.js";
-import type { Input, Workload } from "./input.js";
+import type { Input, Workload } from "./common/input.js";
 
 export interface Patched {
   workload: Workload;

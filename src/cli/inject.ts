@@ -1,8 +1,8 @@
 import { Option, type Command } from "commander";
-import { describeFinding } from "../injection/finding.js";
+import { describeFinding } from "../injection/common/finding.js";
 import { injectWorkload } from "../injection/workload.js";
 import { formats, type Patched } from "./inject-output.js";
-import { readInput, withInputOptions, type Input, type InputOptions, type Workload } from "./input.js";
+import { readInput, withInputOptions, type Input, type InputOptions, type Workload } from "./common/input.js";
 
 interface Options extends InputOptions {
   filename: string;

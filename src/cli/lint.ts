@@ -1,13 +1,13 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../api/errors.js";
 import { stringify } from "../api/json.js";
-import { describeFinding, severities, type Finding, type Severity } from "../injection/finding.js";
+import { describeFinding, severities, type Finding, type Severity } from "../injection/common/finding.js";
 import { lintConfigMap } from "../injection/lint.js";
 import type { FileObject } from "../sources/documents.js";
 import { loadFiles } from "../sources/files.js";
-import { meansToBeOurs } from "./input-file.js";
-import { limitsOf, withLimitOptions, type LimitOptions } from "./limits.js";
-import { rulesOf, withCatalogOptions, type CatalogOptions } from "./options.js";
+import { meansToBeOurs } from "./common/input-file.js";
+import { limitsOf, withLimitOptions, type LimitOptions } from "./common/limits.js";
+import { rulesOf, withCatalogOptions, type CatalogOptions } from "./common/options.js";
 
 interface Options extends CatalogOptions, LimitOptions {
   failOn: Severity;

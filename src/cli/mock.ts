@@ -5,7 +5,7 @@ import { clockFromFile, clockFromNow } from "../mock/clock.js";
 import { Mock } from "../mock/mock.js";
 import { readPlanFile } from "../mock/plan-file.js";
 import { joinAddress, loopback, parseAddress } from "../rpc/address.js";
-import { durationOption, flagValue } from "./options.js";
+import { durationOption, flagValue } from "./common/options.js";
 
 interface Options {
   plan: string;

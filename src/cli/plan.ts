@@ -4,18 +4,18 @@ import type { KubeObject } from "../api/kubernetes.js";
 import { defaults } from "../api/names.js";
 import { inspect, rootedAt, type Problem } from "../api/schema.js";
 import { plan, type Plan } from "../client/plan.js";
-import type { HeldExperiment } from "../controller/custom-resource.js";
+import type { HeldExperiment } from "../controller/common/custom-resource.js";
 import { resourceOf } from "../controller/resources.js";
 import { faultKinds } from "../faults/index.js";
-import { describeFinding } from "../injection/finding.js";
+import { describeFinding } from "../injection/common/finding.js";
 import { connect } from "../kube/client.js";
 import type { FileObject } from "../sources/documents.js";
 import { lineOf } from "../yaml/places.js";
-import { meansToBeOurs, nameOfInput } from "./input-file.js";
-import { withLimitOptions, type LimitOptions } from "./limits.js";
+import { meansToBeOurs, nameOfInput } from "./common/input-file.js";
+import { withLimitOptions, type LimitOptions } from "./common/limits.js";
 import { readLinted } from "./linted.js";
-import { namespaceName, withClusterOptions, type ClusterOptions } from "./options.js";
-import { formatTable } from "./table.js";
+import { namespaceName, withClusterOptions, type ClusterOptions } from "./common/options.js";
+import { formatTable } from "./common/table.js";
 
 interface Options extends ClusterOptions, LimitOptions {
   filename: string;

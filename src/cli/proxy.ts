@@ -1,12 +1,12 @@
 import { once } from "node:events";
 import { Option, type Command } from "commander";
 import { startLocalProxy, type Endpoint } from "../agent/local-proxy.js";
-import { consoleLog as log } from "../agent/log.js";
+import { consoleLog as log } from "../agent/common/log.js";
 import { InputError } from "../api/errors.js";
 import { checkPort } from "../api/fault-check.js";
 import { defaults } from "../api/names.js";
 import { joinAddress, loopback, parseAddress } from "../rpc/address.js";
-import { flagValue } from "./options.js";
+import { flagValue } from "./common/options.js";
 
 interface Flags {
   listen: Endpoint;

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { installedResources, purge } from "../controller/stop/purge.js";
-import { printOutcome, printSummary, stopOptionsOf, withStopFlags, type StopFlags } from "./stopping.js";
+import { printOutcome, printSummary, stopOptionsOf, withStopFlags, type StopFlags } from "./common/stopping.js";
 
 interface Flags extends StopFlags {
   ifController?: true;

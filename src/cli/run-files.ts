@@ -4,13 +4,13 @@ import { InputError, messageOf } from "../api/errors.js";
 import { isObject } from "../api/json.js";
 import type { Workflow } from "../api/workflow.js";
 import { lasts } from "../client/run/workflow.js";
-import { faultKindOf } from "../controller/embedded.js";
-import { describeFinding } from "../injection/finding.js";
+import { faultKindOf } from "../controller/common/embedded.js";
+import { describeFinding } from "../injection/common/finding.js";
 import { printable } from "../report/words.js";
 import type { FileObject } from "../sources/documents.js";
 import { lineOf } from "../yaml/places.js";
-import { meansToBeOurs, nameOfInput } from "./input-file.js";
-import type { LimitOptions } from "./limits.js";
+import { meansToBeOurs, nameOfInput } from "./common/input-file.js";
+import type { LimitOptions } from "./common/limits.js";
 import { readLinted } from "./linted.js";
 
 const otherKinds: Record<string, string> = {

@@ -10,9 +10,9 @@ import { connect } from "../kube/client.js";
 import { pageOf } from "../report/html/page.js";
 import { junitOf } from "../report/junit.js";
 import type { Result } from "../report/verdict.js";
-import { nameOfInput } from "./input-file.js";
-import { withLimitOptions, type LimitOptions } from "./limits.js";
-import { durationOption, flagValue, namespaceName, withClusterOptions, type ClusterOptions } from "./options.js";
+import { nameOfInput } from "./common/input-file.js";
+import { withLimitOptions, type LimitOptions } from "./common/limits.js";
+import { durationOption, flagValue, namespaceName, withClusterOptions, type ClusterOptions } from "./common/options.js";
 import { displayOn } from "./run-display.js";
 import { checkReportPaths, readRunnable, writeReport } from "./run-files.js";
 

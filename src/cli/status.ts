@@ -1,13 +1,13 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../api/errors.js";
-import { describeFinding } from "../injection/finding.js";
+import { describeFinding } from "../injection/common/finding.js";
 import { standingOf, type Standing } from "../injection/standing.js";
 import { connect } from "../kube/client.js";
 import { loadCluster } from "../sources/cluster.js";
 import { livePods } from "../sources/pods.js";
-import type { CatalogOptions, ClusterOptions } from "./options.js";
-import { namespaceName, rulesOf, withCatalogOptions, withClusterOptions } from "./options.js";
-import { formatTable } from "./table.js";
+import type { CatalogOptions, ClusterOptions } from "./common/options.js";
+import { namespaceName, rulesOf, withCatalogOptions, withClusterOptions } from "./common/options.js";
+import { formatTable } from "./common/table.js";
 
 interface Options extends CatalogOptions, ClusterOptions {
   namespace?: string;

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { stopAll } from "../controller/stop/stop.js";
-import { printOutcome, printSummary, stopOptionsOf, withStopFlags, type StopFlags } from "./stopping.js";
+import { printOutcome, printSummary, stopOptionsOf, withStopFlags, type StopFlags } from "./common/stopping.js";
 
 const examples = `
 It needs no controller. Exits with 1 when it cannot confirm that a fault is off.

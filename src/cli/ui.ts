@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
 import { InputError } from "../api/errors.js";
-import { Cluster } from "../ui/server/cluster.js";
+import { Cluster } from "../ui/server/common/cluster.js";
 import { serveDashboard } from "../ui/server/serve.js";
 import {
   flagValue,
@@ -10,7 +10,7 @@ import {
   withClusterOptions,
   type CatalogOptions,
   type ClusterOptions,
-} from "./options.js";
+} from "./common/options.js";
 
 const examples = `
 It acts with your kubeconfig's rights, for whoever has the URL that it prints.

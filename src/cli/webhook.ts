@@ -6,9 +6,9 @@ import { serve, type Supplies } from "../webhook/injector/serve.js";
 import { fromCluster, fromFiles } from "../webhook/injector/supplies.js";
 import { createLog } from "../webhook/server/log.js";
 import { shutDownOnSignal } from "../webhook/server/shutdown.js";
-import type { CatalogOptions, ClusterOptions } from "./options.js";
-import { repeated, rulesOf, withCatalogOptions, withClusterOptions } from "./options.js";
-import { servingDefaults, withServingOptions, type ServingOptions } from "./serving.js";
+import type { CatalogOptions, ClusterOptions } from "./common/options.js";
+import { repeated, rulesOf, withCatalogOptions, withClusterOptions } from "./common/options.js";
+import { servingDefaults, withServingOptions, type ServingOptions } from "./common/serving.js";
 
 interface Options extends CatalogOptions, ClusterOptions, ServingOptions {
   templates?: string[];

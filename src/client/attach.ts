@@ -7,7 +7,7 @@ import type { Pod } from "../api/kubernetes.js";
 import { defaults } from "../api/names.js";
 import { Obstacle } from "../api/obstacle.js";
 import type { AgentRecord } from "../api/records.js";
-import { trafficAgent } from "../faults/attach.js";
+import { trafficAgent } from "../faults/pod/attach.js";
 import { paths, type KubeClient } from "../kube/client.js";
 import { readAgentSettings } from "../pki/agent-settings.js";
 import { AgentError } from "./errors.js";

@@ -4,14 +4,14 @@ import { isObject } from "../api/json.js";
 import { Obstacle } from "../api/obstacle.js";
 import type { ExperimentReason } from "../api/reasons.js";
 import type { Checked } from "../api/schema.js";
-import { selectorProblemsOf, wholeReachOf, type ExperimentSpec, type FaultKind } from "../faults/kind.js";
+import { selectorProblemsOf, wholeReachOf, type ExperimentSpec, type FaultKind } from "../faults/common/kind.js";
 import { paths, type KubeClient } from "../kube/client.js";
 import { selectPeers, type PeerSelection } from "../selection/peers.js";
 import type { Selection } from "../selection/selection.js";
 import { Selectors } from "../selection/selectors.js";
 import type { PassedOver } from "../selection/sieve.js";
-import { namesService } from "../selection/spec.js";
-import type { AnyTarget, ClusterView, SelectorObject } from "../selection/target.js";
+import { namesService } from "../selection/common/spec.js";
+import type { AnyTarget, ClusterView, SelectorObject } from "../selection/common/target.js";
 import { readView } from "../selection/view.js";
 import { routerFromOutside } from "./plugin-route.js";
 

@@ -3,16 +3,16 @@ import { hostname } from "node:os";
 import type { Logger } from "pino";
 import { messageOf } from "../api/errors.js";
 import { installed } from "../api/names.js";
-import type { FaultKind } from "../faults/kind.js";
+import type { FaultKind } from "../faults/common/kind.js";
 import { delayAfter, pause } from "../kube/backoff.js";
 import { paths, type KubeClient } from "../kube/client.js";
 import { campaign, type Term } from "../kube/lease.js";
 import { Selectors } from "../selection/selectors.js";
 import { Leader, type Replica } from "./leader.js";
-import { Reporter } from "./reporter.js";
+import { Reporter } from "./common/reporter.js";
 import { drivingResources } from "./resources.js";
-import { lanes, type Settings } from "./settings.js";
-import { LiveView } from "./view.js";
+import { lanes, type Settings } from "./common/settings.js";
+import { LiveView } from "./common/view.js";
 
 /** For the calls under way at shutdown. A one-shot that is cut off has an unknown outcome, and is not tried again. */
 const drainMs = 3000;

@@ -3,7 +3,7 @@ import { systemClock } from "../api/clock.js";
 import type { Experiment } from "../api/experiment.js";
 import { installed } from "../api/names.js";
 import { askMock } from "../faults/hijack/health.js";
-import type { FaultKind, Tools } from "../faults/kind.js";
+import type { FaultKind, Tools } from "../faults/common/kind.js";
 import { pause } from "../kube/backoff.js";
 import type { KubeClient } from "../kube/client.js";
 import { EventRecorder, type Occurrence } from "../kube/events.js";
@@ -12,17 +12,17 @@ import { WorkQueue } from "../kube/work-queue.js";
 import { startControl, type Control } from "../pki/control.js";
 import { selectPeers, type PeerRequest, type PeerSelection } from "../selection/peers.js";
 import type { Selectors } from "../selection/selectors.js";
-import { reachOf } from "../selection/spec.js";
+import { reachOf } from "../selection/common/spec.js";
 import { keyWithKind, type Ports, type Selected, type SelectRequest } from "./experiment/ports.js";
 import { Reconciler } from "./experiment/reconciler.js";
-import type { Loop, LoopTools } from "./loop.js";
+import type { Loop, LoopTools } from "./common/loop.js";
 import { loops } from "./loops.js";
-import { Objects } from "./objects.js";
-import type { Reporter } from "./reporter.js";
+import { Objects } from "./common/objects.js";
+import type { Reporter } from "./common/reporter.js";
 import { drivingResources } from "./resources.js";
-import { lanes, type Settings } from "./settings.js";
+import { lanes, type Settings } from "./common/settings.js";
 import { ClusterStore } from "./store.js";
-import type { LiveView } from "./view.js";
+import type { LiveView } from "./common/view.js";
 
 /** What a replica has whether or not it leads. */
 export interface Replica {

@@ -5,7 +5,7 @@ import type { Limits } from "../api/limits.js";
 import { chaosApiVersion } from "../api/names.js";
 import { didYouMean } from "../api/nearest.js";
 import { describeProblems, inspect, problemOf, type Flaw } from "../api/schema.js";
-import { quoted, type Finding, type Severity } from "../injection/finding.js";
+import { quoted, type Finding, type Severity } from "../injection/common/finding.js";
 import type { FileObject } from "../sources/documents.js";
 import { lineOf, repeatedKeys } from "../yaml/places.js";
 import { customResources, resourceOf } from "./resources.js";

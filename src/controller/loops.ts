@@ -1,5 +1,5 @@
 import { startChecks } from "./check/loop.js";
-import type { Loop, LoopTools } from "./loop.js";
+import type { Loop, LoopTools } from "./common/loop.js";
 import { startSchedules } from "./schedule/loop.js";
 import { startWorkflows } from "./workflow/loop.js";
 

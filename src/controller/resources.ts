@@ -1,11 +1,11 @@
 // Every custom resource. The CRDs, the roles, admission and lint all follow this list.
 import { chaosGroup } from "../api/names.js";
 import { faultKinds } from "../faults/index.js";
-import type { ExperimentSpec, FaultKind } from "../faults/kind.js";
-import { selectorSpec } from "../selection/selector-object.js";
+import type { ExperimentSpec, FaultKind } from "../faults/common/kind.js";
+import { selectorSpec } from "../selection/common/selector-object.js";
 import { statusCheckResource } from "./check/resource.js";
-import type { CustomResource } from "./custom-resource.js";
-import { needsOfFault } from "./needs.js";
+import type { CustomResource } from "./common/custom-resource.js";
+import { needsOfFault } from "./common/needs.js";
 import { scheduleResource } from "./schedule/resource.js";
 import { workflowResource } from "./workflow/resource.js";
 

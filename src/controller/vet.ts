@@ -7,10 +7,10 @@ import type { Limits } from "../api/limits.js";
 import { annotation, switches } from "../api/names.js";
 import { inspect, type Checked, type Flaw } from "../api/schema.js";
 import { untilOf } from "../api/until.js";
-import { wholeReachOf } from "../faults/kind.js";
-import { doubtOfValue } from "../selection/limit.js";
-import { namesService, type Aim } from "../selection/spec.js";
-import type { CustomResource, HeldExperiment } from "./custom-resource.js";
+import { wholeReachOf } from "../faults/common/kind.js";
+import { doubtOfValue } from "../selection/common/limit.js";
+import { namesService, type Aim } from "../selection/common/spec.js";
+import type { CustomResource, HeldExperiment } from "./common/custom-resource.js";
 
 /** Each costs admission a call to the API server, and all must be answered within its ten seconds. */
 const mostNamespaces = 100;

@@ -2,18 +2,18 @@
 import { InputError } from "../api/errors.js";
 import type { JsonObject } from "../api/json.js";
 import { quoted } from "../api/quoted.js";
-import { describeFinding, type Finding } from "../injection/finding.js";
+import { describeFinding, type Finding } from "../injection/common/finding.js";
 import { isKrknScenario } from "../mock/krkn.js";
 import type { FileObject } from "../sources/documents.js";
 import { convertCronWorkflow, convertWorkflow } from "./argo/workflow.js";
-import { Field } from "./field.js";
-import { Findings } from "./findings.js";
+import { Field } from "./common/field.js";
+import { Findings } from "./common/findings.js";
 import { convertIoChaos } from "./io-chaos.js";
 import { convertKrkn } from "./krkn.js";
 import { convertEngine } from "./litmus/engine.js";
 import { Experiments } from "./litmus/experiments.js";
-import type { ConvertOptions } from "./options.js";
-import { leaveOut, Refusal } from "./refusal.js";
+import type { ConvertOptions } from "./common/options.js";
+import { leaveOut, Refusal } from "./common/refusal.js";
 
 export interface InputFile {
   file: string;

@@ -1,10 +1,10 @@
 // Chaos Mesh 0.9's IoChaos, as an IOChaos, or as a Schedule if it has a scheduler.
 import { isObject, type JsonObject } from "../api/json.js";
-import type { Field } from "./field.js";
-import { objectsOf, type Draft } from "./object.js";
-import type { ConvertOptions } from "./options.js";
+import type { Field } from "./common/field.js";
+import { objectsOf, type Draft } from "./common/object.js";
+import type { ConvertOptions } from "./common/options.js";
 import { globOf } from "./path-glob.js";
-import { oneOf, truth, whole } from "./values.js";
+import { oneOf, truth, whole } from "./common/values.js";
 
 export function convertIoChaos(root: Field, options: ConvertOptions): JsonObject[] {
   const spec = root.at("spec");

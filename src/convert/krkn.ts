@@ -1,9 +1,9 @@
 // krkn's file for a service hijacking scenario, as a ServiceHijack.
 import type { Json, JsonObject } from "../api/json.js";
 import { readKrknScenario } from "../mock/krkn.js";
-import type { Field } from "./field.js";
-import { objectsOf } from "./object.js";
-import type { ConvertOptions } from "./options.js";
+import type { Field } from "./common/field.js";
+import { objectsOf } from "./common/object.js";
+import type { ConvertOptions } from "./common/options.js";
 
 export function convertKrkn(root: Field, options: ConvertOptions): JsonObject[] {
   root.plumbing("image", "privileged");

@@ -16,9 +16,9 @@ import { checkTemplates } from "./checks/templates.js";
 import { checkKubernetes, checkRelease } from "./checks/versions.js";
 import { checkDeployment, checkService } from "./checks/workload.js";
 import type { Commands } from "../client/commands.js";
-import { error, type Finding, type Observation } from "./finding.js";
-import { Installation, locate } from "./installation.js";
-import { loadSubject, type SubjectOptions } from "./subject.js";
+import { error, type Finding, type Observation } from "./common/finding.js";
+import { Installation, locate } from "./common/installation.js";
+import { loadSubject, type SubjectOptions } from "./common/subject.js";
 
 export interface Diagnosis {
   /** Where Pillion is installed. */

@@ -1,7 +1,7 @@
-import { selectionSpec } from "../selection/spec.js";
-import { containerIdOf, requireAgents } from "./agent.js";
-import { defineFault } from "./kind.js";
-import { commonFields } from "./spec.js";
+import { selectionSpec } from "../selection/common/spec.js";
+import { containerIdOf, requireAgents } from "./common/agent.js";
+import { defineFault } from "./common/kind.js";
+import { commonFields } from "./common/spec.js";
 
 export const helloWorldChaos = defineFault({
   kind: "HelloWorldChaos",

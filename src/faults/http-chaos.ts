@@ -1,10 +1,10 @@
 import { httpFeaturesOf, toHttpMessage } from "../rpc/http-message.js";
-import { checkTrafficAgent, trafficAgent } from "./attach.js";
+import { checkTrafficAgent, trafficAgent } from "./pod/attach.js";
 import { doubtsOf, ruleOf } from "./http/rule.js";
 import { httpChaosFields } from "./http/spec.js";
-import { defineFault } from "./kind.js";
-import { applyLeased, recoverLeased } from "./leased.js";
-import { yieldingRule } from "./spec.js";
+import { defineFault } from "./common/kind.js";
+import { applyLeased, recoverLeased } from "./common/leased.js";
+import { yieldingRule } from "./common/spec.js";
 
 export const httpChaos = defineFault({
   kind: "HTTPChaos",

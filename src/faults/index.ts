@@ -1,7 +1,7 @@
 import { helloWorldChaos } from "./hello-world-chaos.js";
 import { httpChaos } from "./http-chaos.js";
 import { ioChaos } from "./io-chaos.js";
-import type { FaultKind } from "./kind.js";
+import type { FaultKind } from "./common/kind.js";
 import { networkChaos } from "./network-chaos.js";
 import { podChaos } from "./pod-chaos.js";
 import { serviceHijack } from "./service-hijack.js";

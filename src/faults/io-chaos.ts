@@ -1,10 +1,10 @@
 import { Obstacle } from "../api/obstacle.js";
 import { ioFeaturesOf, toIoMessage } from "../rpc/io-message.js";
-import { requireChaosfs } from "./agent.js";
+import { requireChaosfs } from "./common/agent.js";
 import { ioChaosSpec, toIoRule } from "./io/spec.js";
 import { checkMount, coveringAgent, likelyAgent, mountWarnings } from "./io/volume.js";
-import { defineFault } from "./kind.js";
-import { applyLeased, recoverLeased } from "./leased.js";
+import { defineFault } from "./common/kind.js";
+import { applyLeased, recoverLeased } from "./common/leased.js";
 
 export const ioChaos = defineFault({
   kind: "IOChaos",

@@ -1,8 +1,8 @@
 import { netFeaturesOf, toNetMessage } from "../rpc/net-message.js";
 import type { Peers } from "../selection/peers.js";
-import { checkTrafficAgent, trafficAgent } from "./attach.js";
-import { defineFault } from "./kind.js";
-import { applyLeased, recoverLeased, type LeasedFault } from "./leased.js";
+import { checkTrafficAgent, trafficAgent } from "./pod/attach.js";
+import { defineFault } from "./common/kind.js";
+import { applyLeased, recoverLeased, type LeasedFault } from "./common/leased.js";
 import { doubtsOf } from "./network/doubts.js";
 import { endsOf, sparesTargets } from "./network/ends.js";
 import { toNetRule } from "./network/rule.js";

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { selectionSpec } from "../selection/spec.js";
-import { defineFault } from "./kind.js";
+import { selectionSpec } from "../selection/common/spec.js";
+import { defineFault } from "./common/kind.js";
 import { checkRestarts, failPod, holdersOf, restorePod } from "./pod/failure.js";
 import { killContainer, killerOf, killPod } from "./pod/kill.js";
-import { commonFields, fieldsOfOtherActions } from "./spec.js";
+import { commonFields, fieldsOfOtherActions } from "./common/spec.js";
 
 const podChaosSpec = selectionSpec({
   action: z.enum(["pod-kill", "pod-failure", "container-kill"]).describe("What happens to a target."),

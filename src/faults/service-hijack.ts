@@ -4,7 +4,7 @@ import { mockPortOf } from "./hijack/port.js";
 import { recoverHijack } from "./hijack/recover.js";
 import { Site } from "./hijack/site.js";
 import { serviceHijackSpec, stepsOutOfTime } from "./hijack/spec.js";
-import { defineFault } from "./kind.js";
+import { defineFault } from "./common/kind.js";
 
 export const serviceHijack = defineFault({
   kind: "ServiceHijack",

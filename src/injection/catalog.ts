@@ -1,10 +1,10 @@
 import type { ConfigMap, StringMap } from "../api/kubernetes.js";
 import { hasLabels } from "../api/labels.js";
-import { readConfigs, type ConfigEntry } from "./config-entry.js";
-import type { Finding, Origin } from "./finding.js";
+import { readConfigs, type ConfigEntry } from "./entries/config-entry.js";
+import type { Finding, Origin } from "./common/finding.js";
 import { Merger } from "./merge/merger.js";
 import { Renderer } from "./render/renderer.js";
-import { isUsable, readTemplate, type TemplateEntry } from "./template-entry.js";
+import { isUsable, readTemplate, type TemplateEntry } from "./entries/template-entry.js";
 
 export interface CatalogRules {
   templateNamespace: string;

@@ -4,13 +4,13 @@ import type { Namespace, Pod } from "../api/kubernetes.js";
 import type { UnmetReason } from "../api/reasons.js";
 import type { Catalog } from "./catalog.js";
 import { decide, skip, type Skip } from "./decide.js";
-import { annotationRoom, notInjectedPatch } from "./markers.js";
+import { annotationRoom, notInjectedPatch } from "./merge/markers.js";
 import type { Merged, RenderedStep } from "./merge/merger.js";
 import { idleArguments, plan } from "./plan.js";
 import { enforceLabel, rejectedIn } from "./rules/pod-security.js";
-import { subjectOf } from "./sidecar.js";
-import type { Plan } from "./steps.js";
-import { Unmet } from "./unmet.js";
+import { subjectOf } from "./common/sidecar.js";
+import type { Plan } from "./merge/steps.js";
+import { Unmet } from "./common/unmet.js";
 
 export interface Settings {
   /** Pillion's own image. */

@@ -3,13 +3,13 @@ import type { ConfigMap } from "../api/kubernetes.js";
 import { formatLabels, hasLabels } from "../api/labels.js";
 import { withGuess } from "../api/nearest.js";
 import { defaultImage } from "../api/release.js";
-import { argumentRemedy, argumentsOf, builtIns } from "./arguments.js";
+import { argumentRemedy, argumentsOf, builtIns } from "./common/arguments.js";
 import { anyNamespace, type Catalog } from "./catalog.js";
-import { readConfigs, type ConfigEntry, type InjectionConfig } from "./config-entry.js";
-import { locator, type Finding, type Origin, type Severity } from "./finding.js";
+import { readConfigs, type ConfigEntry, type InjectionConfig } from "./entries/config-entry.js";
+import { locator, type Finding, type Origin, type Severity } from "./common/finding.js";
 import { ambiguity } from "./resolve.js";
-import { isUsable, readsPod, templateKey, type UsableTemplate } from "./template-entry.js";
-import { Unmet } from "./unmet.js";
+import { isUsable, readsPod, templateKey, type UsableTemplate } from "./entries/template-entry.js";
+import { Unmet } from "./common/unmet.js";
 
 /**
  * Everything that is wrong with, or worth saying about, a ConfigMap's template or configs. What depends on another

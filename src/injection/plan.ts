@@ -3,12 +3,12 @@ import { annotation } from "../api/names.js";
 import { withGuess } from "../api/nearest.js";
 import { failedField } from "../api/pod-selector.js";
 import { injectionsOf } from "../api/records.js";
-import { argumentsOf, builtIns, placedIn, suppliedBy } from "./arguments.js";
+import { argumentsOf, builtIns, placedIn, suppliedBy } from "./common/arguments.js";
 import type { Catalog } from "./catalog.js";
-import { heldBy, requestedName } from "./markers.js";
+import { heldBy, requestedName } from "./merge/markers.js";
 import type { Request } from "./request.js";
 import { configFor, templateFor } from "./resolve.js";
-import type { Plan } from "./steps.js";
+import type { Plan } from "./merge/steps.js";
 
 /** Looks up each requested name. Throws Unmet. */
 export function plan(request: Request, pod: Pod, namespace: Namespace, catalog: Catalog, image: string): Plan {

@@ -1,10 +1,10 @@
 import { formatLabels } from "../api/labels.js";
 import { didYouMean } from "../api/nearest.js";
 import type { Catalog } from "./catalog.js";
-import type { ConfigEntry, InjectionConfig } from "./config-entry.js";
-import { describeFinding, quoted, type Finding } from "./finding.js";
-import { isUsable, type UsableTemplate } from "./template-entry.js";
-import { Unmet } from "./unmet.js";
+import type { ConfigEntry, InjectionConfig } from "./entries/config-entry.js";
+import { describeFinding, quoted, type Finding } from "./common/finding.js";
+import { isUsable, type UsableTemplate } from "./entries/template-entry.js";
+import { Unmet } from "./common/unmet.js";
 
 /** The injection config that a requested name stands for, if it stands for one. Throws Unmet. */
 export function configFor(name: string, namespace: string, catalog: Catalog): InjectionConfig | undefined {

@@ -4,7 +4,7 @@ import { annotation } from "../api/names.js";
 import { attachedAgentsOf, injectionsOf, type InjectionRecord } from "../api/records.js";
 import type { Catalog } from "./catalog.js";
 import { inject, type Settings } from "./inject.js";
-import { heldBy, requestedName } from "./markers.js";
+import { heldBy, requestedName } from "./merge/markers.js";
 import { requestOf } from "./request.js";
 
 /** How a pod that exists compares with what it would get if it were created now. */

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { chaosGroup, chaosVersion } from "../api/names.js";
-import type { CustomResource } from "../controller/custom-resource.js";
-import { fieldOfKind } from "../controller/embedded.js";
+import type { CustomResource } from "../controller/common/custom-resource.js";
+import { fieldOfKind } from "../controller/common/embedded.js";
 import { customResources, definitionName } from "../controller/resources.js";
 import { controller } from "./settings.js";
 

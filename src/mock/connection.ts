@@ -5,7 +5,7 @@ import { dropBody } from "../agent/http/h1/bodies.js";
 import { readHead } from "../agent/http/h1/heads.js";
 import { Lane } from "../agent/http/h1/lane.js";
 import { requests, statusLine, Unreadable, writeHead, type Request } from "../agent/http/h1/message.js";
-import { allowsBody, valuesOf } from "../agent/http/head.js";
+import { allowsBody, valuesOf } from "../agent/http/wire/head.js";
 import { refusal, type Answer } from "./answers.js";
 
 export interface Responder {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Socket } from "node:net";
-import type { RequestHead } from "../agent/http/head.js";
+import type { RequestHead } from "../agent/http/wire/head.js";
 import { InputError, messageOf } from "../api/errors.js";
 import { Answers, type Answer } from "./answers.js";
 import type { PlanClock } from "./clock.js";

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { InputError } from "../api/errors.js";
 import type { JsonObject } from "../api/json.js";
 import { describeProblems, inspect, problemOf, type Checked, type Flaw } from "../api/schema.js";
-import { describeFinding } from "../injection/finding.js";
+import { describeFinding } from "../injection/common/finding.js";
 import { placedIn, readYamlFile, type FileObject } from "../sources/documents.js";
 import { YamlError } from "../yaml/error.js";
 import { lineOf, repeatedKeys } from "../yaml/places.js";

@@ -2,10 +2,10 @@
 import type { StatusProblem } from "../api/experiment.js";
 import type { PassOverReason } from "../api/reasons.js";
 import { cut } from "../api/schema-messages.js";
-import { podIdIn } from "./selector.js";
+import { podIdIn } from "./common/selector.js";
 import type { PassedOver } from "./sieve.js";
-import type { SelectionSpec } from "./spec.js";
-import type { Target } from "./target.js";
+import type { SelectionSpec } from "./common/spec.js";
+import type { Target } from "./common/target.js";
 
 /** With these, a message fits in an Event's 1,024 characters, and its remedy is not cut off. */
 const mostClauses = 4;

@@ -6,9 +6,9 @@ import { holdsAll } from "../api/labels.js";
 import { podFieldAt, meets, type PodSelector } from "../api/pod-selector.js";
 import { injectionsOf } from "../api/records.js";
 import { check } from "../api/schema.js";
-import { namesPods, podSelector } from "./pod-schema.js";
-import { idOf, type Selector, type WhyNot } from "./selector.js";
-import type { ClusterView } from "./target.js";
+import { namesPods, podSelector } from "./common/pod-schema.js";
+import { idOf, type Selector, type WhyNot } from "./common/selector.js";
+import type { ClusterView } from "./common/target.js";
 
 const holder = z.object({ selector: podSelector });
 

@@ -3,7 +3,7 @@ import type { StatusProblem } from "../api/experiment.js";
 import type { Endpoint, EndpointSlice, Service } from "../api/kubernetes.js";
 import { withPort } from "../api/net-peer.js";
 import { listed } from "./account.js";
-import { wholeService, type ClusterView } from "./target.js";
+import { wholeService, type ClusterView } from "./common/target.js";
 
 export const serviceNameLabel = "kubernetes.io/service-name";
 

@@ -5,9 +5,9 @@ import { maxExternalTargets, maxPeers } from "../api/net-fault.js";
 import { listed } from "./account.js";
 import { frontsOf, type Front } from "./fronts.js";
 import type { Selection, SelectionRequest } from "./selection.js";
-import { idOf } from "./selector.js";
+import { idOf } from "./common/selector.js";
 import type { Selectors } from "./selectors.js";
-import type { ClusterView } from "./target.js";
+import type { ClusterView } from "./common/target.js";
 
 export interface PeerPod {
   /** `namespace/pod` */

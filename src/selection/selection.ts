@@ -1,9 +1,9 @@
 // What selection is asked, and what it answers.
 import type { StatusProblem } from "../api/experiment.js";
-import type { Draw } from "./limit.js";
+import type { Draw } from "./common/limit.js";
 import type { PassedOver } from "./sieve.js";
-import type { SelectionSpec } from "./spec.js";
-import type { Target, TargetType } from "./target.js";
+import type { SelectionSpec } from "./common/spec.js";
+import type { Target, TargetType } from "./common/target.js";
 
 export interface SelectionRequest<Spec = SelectionSpec> extends Draw {
   /** It has passed its kind's schema. */

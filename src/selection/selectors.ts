@@ -8,18 +8,18 @@ import type { KubeClient } from "../kube/client.js";
 import { paths } from "../kube/paths.js";
 import { whyFewer, whyNone } from "./account.js";
 import { selectorOfContainers, selectorOfPods, whyNotMatched } from "./built-in.js";
-import { limit } from "./limit.js";
+import { limit } from "./common/limit.js";
 import { Plugin } from "./plugin/plugin.js";
 import { Recent } from "./plugin/recent.js";
 import { routerInCluster, type Router } from "./plugin/route.js";
-import { phasesOf } from "./pod-schema.js";
+import { phasesOf } from "./common/pod-schema.js";
 import type { Selection, SelectionRequest } from "./selection.js";
-import { selectorSpec, type SelectorSpec } from "./selector-object.js";
-import { idOf, podIdIn, type Selector, type Subject, type WhyNot } from "./selector.js";
+import { selectorSpec, type SelectorSpec } from "./common/selector-object.js";
+import { idOf, podIdIn, type Selector, type Subject, type WhyNot } from "./common/selector.js";
 import { selectService } from "./service.js";
 import { sift, sortNamespaces, type PassedOver } from "./sieve.js";
-import { namesService, reachOf, type Aim, type SelectionSpec } from "./spec.js";
-import type { AnyTarget, ClusterView, SelectorObject, Target, TargetType } from "./target.js";
+import { namesService, reachOf, type Aim, type SelectionSpec } from "./common/spec.js";
+import type { AnyTarget, ClusterView, SelectorObject, Target, TargetType } from "./common/target.js";
 
 export interface SelectorsOptions {
   kube: Pick<KubeClient, "find">;

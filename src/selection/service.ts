@@ -3,8 +3,8 @@ import { didYouMean } from "../api/nearest.js";
 import { whyNone } from "./account.js";
 import type { Selection } from "./selection.js";
 import { sortNamespaces, type PassedOver } from "./sieve.js";
-import type { ServiceAim } from "./spec.js";
-import { wholeService, type ClusterView, type ServiceTarget } from "./target.js";
+import type { ServiceAim } from "./common/spec.js";
+import { wholeService, type ClusterView, type ServiceTarget } from "./common/target.js";
 
 export function selectService(
   { serviceName: name, serviceNamespace }: ServiceAim,

@@ -2,8 +2,8 @@
 import type { Pod } from "../api/kubernetes.js";
 import { isMirror, isMock, isOptedIn, isProtected, optInCommand } from "../api/bounds.js";
 import type { PassOverReason } from "../api/reasons.js";
-import { podIdIn } from "./selector.js";
-import type { ClusterView, Target, TargetType } from "./target.js";
+import { podIdIn } from "./common/selector.js";
+import type { ClusterView, Target, TargetType } from "./common/target.js";
 
 export interface PassedOver {
   /** A pod's or container's, or `namespace/*` for all that is in a namespace. */

@@ -3,7 +3,7 @@ import { isOptedIn } from "../api/bounds.js";
 import type { EndpointSlice, KubeObject, Pod, Service } from "../api/kubernetes.js";
 import type { KubeClient } from "../kube/client.js";
 import { paths } from "../kube/paths.js";
-import type { ClusterView, SelectorObject } from "./target.js";
+import type { ClusterView, SelectorObject } from "./common/target.js";
 
 export interface Contents {
   namespaces?: KubeObject[];

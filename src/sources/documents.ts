@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../api/errors.js";
 import { isObject, type JsonObject } from "../api/json.js";
-import { describeFinding } from "../injection/finding.js";
+import { describeFinding } from "../injection/common/finding.js";
 import { decode } from "../yaml/decode.js";
 import { YamlError } from "../yaml/error.js";
 import { toJson, treeAt } from "../yaml/read.js";

@@ -2,7 +2,7 @@ import { InputError } from "../api/errors.js";
 import type { ConfigMap, KubeObject, Namespace } from "../api/kubernetes.js";
 import { namespaceLabel } from "../api/names.js";
 import { Catalog, type CatalogRules, type Contents } from "../injection/catalog.js";
-import type { Finding, Origin } from "../injection/finding.js";
+import type { Finding, Origin } from "../injection/common/finding.js";
 import { YamlError } from "../yaml/error.js";
 import { treeAt } from "../yaml/read.js";
 import type { Tree } from "../yaml/tree.js";

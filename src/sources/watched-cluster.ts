@@ -1,7 +1,7 @@
 import type { ConfigMap, KubeObject, Namespace } from "../api/kubernetes.js";
 import { namespaceLabel } from "../api/names.js";
 import { Catalog, errorsIn, type CatalogRules } from "../injection/catalog.js";
-import type { Finding } from "../injection/finding.js";
+import type { Finding } from "../injection/common/finding.js";
 import { paths, type KubeClient } from "../kube/client.js";
 import { watch, type Watch, type WatchOptions } from "../kube/watch.js";
 import { configsIn, templatesIn, type Collection } from "./cluster.js";

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { messageOf } from "../api/errors.js";
 import type { CatalogRules } from "../injection/catalog.js";
-import type { Finding } from "../injection/finding.js";
+import type { Finding } from "../injection/common/finding.js";
 import { pause } from "../kube/backoff.js";
 import { filesIn } from "./documents.js";
 import { loadFiles, namespaceOrOptedIn } from "./files.js";

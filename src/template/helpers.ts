@@ -1,11 +1,21 @@
-import { BadArgument, Failure } from "./errors.js";
+import { BadArgument, Failure } from "./common/errors.js";
 import { show } from "./format/verbs.js";
 import type { Apply } from "./functions/signature.js";
-import type { Options } from "./handlebars.js";
-import type { Run, Scope } from "./run.js";
-import { Spliced, valueSegment } from "./spliced.js";
+import type { Options } from "./runtime/handlebars.js";
+import type { Run, Scope } from "./runtime/run.js";
+import { Spliced, valueSegment } from "./common/spliced.js";
 import type { Assignment, Call, Constant, Control, Field, Invocation, Jump, Text, Variable } from "./syntax/tree.js";
-import { Absent, describeKind, isInt, isMap, isNil, isTrue, sortedEntries, type Data, type Value } from "./values.js";
+import {
+  Absent,
+  describeKind,
+  isInt,
+  isMap,
+  isNil,
+  isTrue,
+  sortedEntries,
+  type Data,
+  type Value,
+} from "./common/values.js";
 
 export interface Application extends Pick<Call, "name" | "source" | "site"> {
   apply: Apply;

@@ -1,15 +1,15 @@
 import type { JsonObject } from "../api/json.js";
-import { Failure, TemplateError } from "./errors.js";
+import { Failure, TemplateError } from "./common/errors.js";
 import { functions } from "./functions/index.js";
 import { lower } from "./lower.js";
 import { readsOf, type Reads } from "./reads.js";
-import { Run } from "./run.js";
-import type { Segment } from "./segment.js";
+import { Run } from "./runtime/run.js";
+import type { Segment } from "./common/segment.js";
 import { parse } from "./syntax/parser.js";
 
-export { TemplateError } from "./errors.js";
+export { TemplateError } from "./common/errors.js";
 export type { Read } from "./reads.js";
-export { printed, type Segment, type TextSegment, type ValueSegment } from "./segment.js";
+export { printed, type Segment, type TextSegment, type ValueSegment } from "./common/segment.js";
 
 export interface Template extends Reads {
   /** Throws a TemplateError. Segments may be shared between renderings: do not change them. */

@@ -1,7 +1,7 @@
 import { functions } from "./functions/index.js";
-import { compileBlocks, helperCall, type HelperCall, type Program } from "./handlebars.js";
+import { compileBlocks, helperCall, type HelperCall, type Program } from "./runtime/handlebars.js";
 import { helpers, type Application, type HelperName, type ShortCircuit } from "./helpers.js";
-import type { Executable, Scope } from "./run.js";
+import type { Executable, Scope } from "./runtime/run.js";
 import type { Call, Control, Expression, Site, Statement, Tree } from "./syntax/tree.js";
 
 /**

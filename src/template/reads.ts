@@ -1,6 +1,6 @@
-import { limits } from "./limits.js";
+import { limits } from "./common/limits.js";
 import type { Call, Control, Expression, Statement, Tree } from "./syntax/tree.js";
-import { plain } from "./values.js";
+import { plain } from "./common/values.js";
 
 export interface Read {
   name: string;

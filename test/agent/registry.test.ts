@@ -1,6 +1,6 @@
 import { setImmediate as settle } from "node:timers/promises";
 import { jest } from "@jest/globals";
-import { maxActive } from "../../src/agent/driver.js";
+import { maxActive } from "../../src/agent/common/driver.js";
 import { closePatienceMs, maxEnded, Registry } from "../../src/agent/control/registry.js";
 import { MemoryDriver } from "../support/agent.js";
 

@@ -1,7 +1,7 @@
 // What `pillion run` creates, and when it gives up. The clock is a number.
 import { cutOf, shouldLeave, type Situation } from "../../src/client/run/course.js";
 import { workflowFor } from "../../src/client/run/workflow.js";
-import { workflowSpec } from "../../src/controller/workflow/spec.js";
+import { workflowSpec } from "../../src/controller/workflow/spec/spec.js";
 
 const targets = { mode: "all", selector: { labelSelectors: { app: "db" } } };
 

@@ -1,6 +1,6 @@
 import { pino } from "pino";
 import { Controller } from "../../src/controller/controller.js";
-import { lanes } from "../../src/controller/settings.js";
+import { lanes } from "../../src/controller/common/settings.js";
 import { faultKinds } from "../../src/faults/index.js";
 import { paths } from "../../src/kube/client.js";
 import { FakeApiServer } from "../support/api-server.js";

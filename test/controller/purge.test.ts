@@ -1,7 +1,7 @@
 // What the test node cannot be made to show quickly. test/cluster/helm.test.ts purges during real faults.
 import { jest } from "@jest/globals";
 import { annotation, finalizer, recordFinalizer, taskLabel } from "../../src/api/names.js";
-import { referenceTo } from "../../src/controller/children.js";
+import { referenceTo } from "../../src/controller/common/children.js";
 import { installedResources, purge } from "../../src/controller/stop/purge.js";
 import { faultKinds } from "../../src/faults/index.js";
 import { paths } from "../../src/kube/client.js";

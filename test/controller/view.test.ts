@@ -1,4 +1,4 @@
-import { LiveView } from "../../src/controller/view.js";
+import { LiveView } from "../../src/controller/common/view.js";
 import { paths } from "../../src/kube/client.js";
 import { FakeApiServer } from "../support/api-server.js";
 import { until, untilTrue } from "../support/until.js";

@@ -1,4 +1,4 @@
-import { parseSelector } from "../../src/convert/labels.js";
+import { parseSelector } from "../../src/convert/common/labels.js";
 import { converted, engine, envOf, saying, shapeOf, templateOf } from "./support.js";
 
 const cart = { namespaces: ["shop"], labelSelectors: { app: "cart" } };

@@ -4,7 +4,7 @@ import { check } from "../../src/api/schema.js";
 import { serviceHijack } from "../../src/faults/service-hijack.js";
 import { ApiError } from "../../src/kube/errors.js";
 import { Selectors } from "../../src/selection/selectors.js";
-import { wholeService } from "../../src/selection/target.js";
+import { wholeService } from "../../src/selection/common/target.js";
 import { viewOf } from "../../src/selection/view.js";
 
 const plan = [{ resource: "/", steps: { GET: [{ status: 500 }] } }];

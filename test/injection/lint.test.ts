@@ -1,4 +1,4 @@
-import { describeFinding } from "../../src/injection/finding.js";
+import { describeFinding } from "../../src/injection/common/finding.js";
 import { lintConfigMap } from "../../src/injection/lint.js";
 import { catalogOf, config, dbArguments, shippedTemplate, template } from "./support.js";
 

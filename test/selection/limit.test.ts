@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { limit } from "../../src/selection/limit.js";
+import { limit } from "../../src/selection/common/limit.js";
 
 const idsUpTo = (count) => Array.from({ length: count }, (_, index) => `shop/db-${index}`);
 const pick = (ids, scope, seed = "seed", held = []) => limit(ids, scope, { seed, held: new Set(held) });

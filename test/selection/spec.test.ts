@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { check, describeProblems } from "../../src/api/schema.js";
-import { selectorSpec } from "../../src/selection/selector-object.js";
-import { reachOf, selectionSpec } from "../../src/selection/spec.js";
+import { selectorSpec } from "../../src/selection/common/selector-object.js";
+import { reachOf, selectionSpec } from "../../src/selection/common/spec.js";
 
 const refusalOf = (schema, spec) => describeProblems(check(schema, spec, "spec").problems ?? []);
 const schema = selectionSpec({ action: z.string().optional() });

@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer, type AddressInfo } from "node:net";
-import type { Counts, Driver } from "../../src/agent/driver.js";
+import type { Counts, Driver } from "../../src/agent/common/driver.js";
 import { ioFamily } from "../../src/agent/families/io.js";
 import { serveAgent, type AgentOptions } from "../../src/agent/control/serve.js";
 import type { IoRule } from "../../src/api/io-fault.js";

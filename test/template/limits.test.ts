@@ -1,4 +1,4 @@
-import { limits } from "../../src/template/limits.js";
+import { limits } from "../../src/template/common/limits.js";
 import { heavy, runaways } from "./runaways.js";
 import { failureOf, print } from "./support.js";
 

@@ -1,5 +1,5 @@
 import { paths } from "../../src/kube/client.js";
-import { Watches } from "../../src/ui/server/watches.js";
+import { Watches } from "../../src/ui/server/common/watches.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 import { untilTrue } from "../support/until.js";
 

@@ -1,5 +1,5 @@
 import { markupOf } from "../../src/report/shape.js";
-import { detailOf, seriesAround, summaryOf } from "../../src/ui/server/workflow-views.js";
+import { detailOf, seriesAround, summaryOf } from "../../src/ui/server/workflows/views.js";
 import { at, check, step } from "../report/support.js";
 
 const run = (index: number, metadata: object) =>

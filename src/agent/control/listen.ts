@@ -4,7 +4,7 @@ import { InputError, messageOf } from "../../api/errors.js";
 import { agentVariable } from "../../api/names.js";
 import { certificatesIn } from "../../pki/pem.js";
 import { joinAddress, loopback, parseAddress } from "../../rpc/address.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { TlsGate } from "./tls-gate.js";
 
 export interface ListenOptions {

@@ -4,9 +4,9 @@ import type { Clock } from "../../api/clock.js";
 import { formatDuration } from "../../api/duration.js";
 import { messageOf } from "../../api/errors.js";
 import { maxDurationMs } from "../../api/fault-check.js";
-import { maxActive, type Counts, type Driver } from "../driver.js";
-import { Line } from "../line.js";
-import type { Log } from "../log.js";
+import { maxActive, type Counts, type Driver } from "../common/driver.js";
+import { Line } from "../common/line.js";
+import type { Log } from "../common/log.js";
 
 /** Ended faults are kept only so that their clients can read the final counts. */
 export const maxEnded = 100;

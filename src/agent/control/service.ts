@@ -6,7 +6,7 @@ import { version } from "../../api/release.js";
 import { toMs, toTime, type AgentCalls, type ApplyRequest, type StatusMessage, type Time } from "../../rpc/messages.js";
 import type { Families, FamilyRule } from "../families/family.js";
 import { MissingFeature } from "../kernel/missing.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import type { ProcessHandlers } from "../processes/handlers.js";
 import { TooManyFaults, type Registry, type Status, type Lifetime } from "./registry.js";
 

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { createServer, type Server, type TLSSocket } from "node:tls";
 import { throwawayCertificate } from "../../pki/throwaway.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 
 /** Connections that have proved nothing yet. Each holds 40 KB in mid-handshake, and a controller needs one. */
 export const maxStrangers = 64;

@@ -1,6 +1,6 @@
 import { InputError } from "../../api/errors.js";
 import type { FaultMessage } from "../../rpc/messages.js";
-import type { Counts, Driver } from "../driver.js";
+import type { Counts, Driver } from "../common/driver.js";
 
 type FamilyName = keyof FaultMessage;
 

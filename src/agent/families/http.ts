@@ -1,7 +1,7 @@
 import { checkHttpRule } from "../../api/http-check.js";
 import type { HttpRule } from "../../api/http-fault.js";
 import { httpFeatures, toHttpDraft, toHttpMessage } from "../../rpc/http-message.js";
-import type { Driver } from "../driver.js";
+import type { Driver } from "../common/driver.js";
 import type { Family } from "./family.js";
 
 /** One answer lists up to 200 faults, and with whole bodies it would pass what clients accept. */

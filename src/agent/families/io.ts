@@ -2,7 +2,7 @@ import { InputError } from "../../api/errors.js";
 import { checkIoRule } from "../../api/io-check.js";
 import type { IoRule } from "../../api/io-fault.js";
 import { ioFeatures, toIoDraft, toIoMessage } from "../../rpc/io-message.js";
-import type { Driver } from "../driver.js";
+import type { Driver } from "../common/driver.js";
 import type { Family } from "./family.js";
 
 /** `volumes` are the paths at which the application sees what `driver` covers: absolute, with no slash at the end. */

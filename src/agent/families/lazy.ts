@@ -1,4 +1,4 @@
-import type { Counts, Driver } from "../driver.js";
+import type { Counts, Driver } from "../common/driver.js";
 
 /** Loads a driver at its first fault, so that an agent pays no memory for a family that it never serves. */
 export class LazyDriver<Rule, Loaded extends Driver<Rule> = Driver<Rule>> implements Driver<Rule> {

@@ -3,7 +3,7 @@ import { lookup } from "node:dns/promises";
 import { InputError, messageOf } from "../../api/errors.js";
 import { netSides, type NetPeer, type NetRule, type NetSide } from "../../api/net-fault.js";
 import { parsePeer, withPort } from "../../api/net-peer.js";
-import type { Counts, Driver } from "../driver.js";
+import type { Counts, Driver } from "../common/driver.js";
 
 export interface Resolver {
   addressesOf(name: string): Promise<string[]>;

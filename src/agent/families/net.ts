@@ -1,7 +1,7 @@
 import { checkNetRule } from "../../api/net-check.js";
 import type { NetRule } from "../../api/net-fault.js";
 import { netFeatures, toNetDraft, toNetMessage } from "../../rpc/net-message.js";
-import type { Driver } from "../driver.js";
+import type { Driver } from "../common/driver.js";
 import type { Family } from "./family.js";
 import { ResolvingDriver } from "./net-names.js";
 

@@ -2,7 +2,7 @@ import type { BoardMemory } from "./faults/board.js";
 import type { Hit } from "./faults/fault.js";
 import type { TraceMemory } from "./faults/traces.js";
 import type { NodeMemory } from "./state/nodes.js";
-import type { MountedVolume } from "./volume.js";
+import type { MountedVolume } from "./common/volume.js";
 
 /** What all threads share. None of it belongs to a worker, so a crash loses none of it. */
 export interface Shared {

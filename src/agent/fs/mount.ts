@@ -7,7 +7,7 @@ import { AT_FDCWD, MNT_DETACH, O_CLOEXEC, O_DIRECTORY, O_NONBLOCK, O_PATH, O_RDW
 import { orErrno } from "../kernel/errors.js";
 import { statFileSystem, statfs } from "./linux/files.js";
 import { libc } from "../kernel/libc.js";
-import type { Volume } from "./volume.js";
+import type { Volume } from "./common/volume.js";
 
 const type = "fuse.chaosfs";
 

@@ -3,8 +3,8 @@ import { InputError } from "../../api/errors.js";
 import { compileGlob } from "../../api/glob.js";
 import type { IoMethod, IoRule } from "../../api/io-fault.js";
 import { isNoticeable } from "../../api/io-reach.js";
-import type { Log } from "../log.js";
-import type { MountedVolume } from "./volume.js";
+import type { Log } from "../common/log.js";
+import type { MountedVolume } from "./common/volume.js";
 
 const bypassed: IoMethod[] = ["read", "write"];
 

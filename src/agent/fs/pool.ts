@@ -1,7 +1,7 @@
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { errno } from "../../api/errno.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { keepYoungHeapSmall } from "./footprint.js";
 import { messageBufferSize } from "./fuse/protocol.js";
 import type { Reply } from "./fuse/reply.js";

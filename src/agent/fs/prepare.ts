@@ -1,10 +1,10 @@
 // The steps that ready a volume for its mount.
 import { closeSync, constants, fchmodSync, fstatSync, mkdirSync, openSync, statfsSync } from "node:fs";
 import { InputError, messageOf } from "../../api/errors.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { isMounted } from "./mount.js";
-import { isVariable } from "./views.js";
-import type { Volume } from "./volume.js";
+import { isVariable } from "./common/views.js";
+import type { Volume } from "./common/volume.js";
 
 /** File systems that other machines write to, by the number that statfs gives. FUSE may be any of them. */
 const networked = {

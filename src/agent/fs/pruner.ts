@@ -2,9 +2,9 @@ import { execFile } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { messageOf } from "../../api/errors.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import type { Nodes } from "./state/nodes.js";
-import type { MountedVolume } from "./volume.js";
+import type { MountedVolume } from "./common/volume.js";
 
 /** About 3 MB of records, and 8 MB more if all names are long. The variable is for tests. */
 const comfortableNodes = Number(process.env.PILLION_TEST_INODES ?? 32_768);

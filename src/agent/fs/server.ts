@@ -1,6 +1,6 @@
 import { EventEmitter, once } from "node:events";
 import { fdatasync, fsync } from "node:fs";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { allocateBoard, Board } from "./faults/board.js";
 import { Delays } from "./faults/delays.js";
 import type { Fault } from "./faults/fault.js";
@@ -25,7 +25,7 @@ import { allocateHandles } from "./state/handles.js";
 import { allocateLead } from "./state/lead.js";
 import { allocateNodes, Nodes } from "./state/nodes.js";
 import { allocateSeats, maxWorkers } from "./state/seats.js";
-import type { MountedVolume, Volume } from "./volume.js";
+import type { MountedVolume, Volume } from "./common/volume.js";
 
 /** The main thread's half of the file system: the mounts, and every request that has to wait for something. */
 export class Server {

@@ -2,9 +2,9 @@ import { lstatSync, mkdirSync, readFileSync, rmdirSync, unlinkSync, writeFileSyn
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../api/errors.js";
 import { agentVariable } from "../../api/names.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { isAloneInPod } from "./pod.js";
-import type { Volume } from "./volume.js";
+import type { Volume } from "./common/volume.js";
 
 /** Kept back from the grace period for unmounting, since the kubelet's clock started before ours. */
 const reserveMs = 2000;

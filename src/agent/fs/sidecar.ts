@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { agentVariable } from "../../api/names.js";
 import { serveAgent } from "../control/serve.js";
 import { ioFamily } from "../families/io.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { traffic } from "../traffic.js";
 import { IoDriver } from "./driver.js";
 import { checkVolume } from "./mount.js";
@@ -10,7 +10,7 @@ import { removePidFile, writePidFile } from "./pid-file.js";
 import { isNetworked, makeMountpoint, makeSubPaths, reportRestart } from "./prepare.js";
 import { Server } from "./server.js";
 import { applicationExit, lingerMs, seal, unseal } from "./shutdown.js";
-import type { Volume } from "./volume.js";
+import type { Volume } from "./common/volume.js";
 
 interface SidecarOptions {
   address: string;

@@ -23,7 +23,7 @@ import { Handles } from "./state/handles.js";
 import { Lead } from "./state/lead.js";
 import { Nodes } from "./state/nodes.js";
 import { activity, Seats, standingWorkers } from "./state/seats.js";
-import type { MountedVolume } from "./volume.js";
+import type { MountedVolume } from "./common/volume.js";
 
 /** How long a worker beyond the standing ones stays without work. */
 const spareIdleMs = 10_000;

@@ -1,11 +1,11 @@
 import type { Socket } from "node:net";
 import type { HttpRule } from "../../api/http-fault.js";
-import type { Counts, Driver } from "../driver.js";
-import type { Log } from "../log.js";
-import { Budget } from "./budget.js";
+import type { Counts, Driver } from "../common/driver.js";
+import type { Log } from "../common/log.js";
+import { Budget } from "./wire/budget.js";
 import { relay } from "./h1/relay.js";
-import { type ConnectionRules, RuleSet, type Scope } from "./rules.js";
-import { reset } from "./sockets.js";
+import { type ConnectionRules, RuleSet, type Scope } from "./faults/rules.js";
+import { reset } from "./wire/sockets.js";
 
 /** How a client's connection reaches its server. */
 export interface Route extends Scope {

@@ -1,10 +1,10 @@
 import { randomInt } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { NetRule } from "../../api/net-fault.js";
-import type { Counts, Driver } from "../driver.js";
-import { Line } from "../line.js";
-import type { Log } from "../log.js";
-import { counter, newCounters, slots } from "./layout.js";
+import type { Counts, Driver } from "../common/driver.js";
+import { Line } from "../common/line.js";
+import type { Log } from "../common/log.js";
+import { counter, newCounters, slots } from "./common/layout.js";
 import type { Actions } from "./packets/effects.js";
 import { copyFeature } from "./rules/ruleset.js";
 import { leaseMs, Session } from "./session.js";

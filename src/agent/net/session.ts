@@ -1,6 +1,6 @@
 import { messageOf } from "../../api/errors.js";
 import { requireNetAdmin } from "../kernel/capabilities.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { PacketThread } from "./packets/thread.js";
 import { Ruleset } from "./rules/ruleset.js";
 

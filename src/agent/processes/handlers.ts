@@ -1,5 +1,5 @@
 import type { AgentCalls } from "../../rpc/messages.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { helloWorld } from "./hello.js";
 import { ContainerKiller } from "./kill.js";
 import { ProcessTable } from "./table.js";

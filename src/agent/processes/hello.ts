@@ -1,6 +1,6 @@
 import { checkField, checkId } from "../../api/fault-check.js";
 import type { AgentCalls } from "../../rpc/messages.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { checkContainerId, type ProcessTable } from "./table.js";
 
 type Call = AgentCalls["HelloWorld"];

@@ -1,7 +1,7 @@
 import { InputError } from "../../api/errors.js";
 import { checkField, checkId } from "../../api/fault-check.js";
 import type { AgentCalls } from "../../rpc/messages.js";
-import type { Log } from "../log.js";
+import type { Log } from "../common/log.js";
 import { checkContainerId, type ProcessTable } from "./table.js";
 
 type Call = AgentCalls["KillContainer"];

@@ -1,9 +1,9 @@
 // What to tell someone who leaves a run that has not finished.
 import { annotation, chaosGroup } from "../../api/names.js";
 import type { StepStatus } from "../../api/workflow.js";
-import { embeddedIn } from "../../controller/embedded.js";
-import { workflowSpec, type Template } from "../../controller/workflow/spec.js";
-import type { Ending } from "../../faults/kind.js";
+import { embeddedIn } from "../../controller/common/embedded.js";
+import { workflowSpec, type Template } from "../../controller/workflow/spec/spec.js";
+import type { Ending } from "../../faults/common/kind.js";
 import type { Commands } from "../commands.js";
 import type { Situation } from "./course.js";
 

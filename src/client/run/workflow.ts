@@ -2,7 +2,7 @@
 import type { JsonObject } from "../../api/json.js";
 import { annotation, chaosApiVersion, runOfLabel } from "../../api/names.js";
 import type { Workflow } from "../../api/workflow.js";
-import { faultKindOf, fieldOfKind } from "../../controller/embedded.js";
+import { faultKindOf, fieldOfKind } from "../../controller/common/embedded.js";
 
 /** With the suffix it fits in a label's value. */
 const longestStem = 57;

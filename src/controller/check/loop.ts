@@ -5,7 +5,7 @@ import type { StatusCheck, StatusCheckStatus } from "../../api/status-check.js";
 import { hasStatus } from "../../kube/client.js";
 import { keyOf } from "../../kube/watch.js";
 import { WorkQueue } from "../../kube/work-queue.js";
-import type { Loop, LoopTools } from "../loop.js";
+import type { Loop, LoopTools } from "../common/loop.js";
 import { destinations } from "./destination.js";
 import { newsDesk, type News } from "./news.js";
 import { sender, type Send } from "./request.js";

@@ -2,9 +2,9 @@
 import { formatDuration } from "../../api/duration.js";
 import { requestReasons, type StatusCheck, type StatusCheckStatus } from "../../api/status-check.js";
 import type { Occurrence } from "../../kube/events.js";
-import { counter } from "../counters.js";
-import type { LoopTools } from "../loop.js";
-import { subjectOf } from "../objects.js";
+import { counter } from "../common/counters.js";
+import type { LoopTools } from "../common/loop.js";
+import { subjectOf } from "../common/objects.js";
 import type { RunPorts } from "./run.js";
 
 export interface News extends Pick<RunPorts, "onResult" | "onGap"> {

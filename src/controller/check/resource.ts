@@ -1,5 +1,5 @@
 import { chaosGroup } from "../../api/names.js";
-import type { CustomResource } from "../custom-resource.js";
+import type { CustomResource } from "../common/custom-resource.js";
 import { statusCheckSpec, type StatusCheckSpec } from "./spec.js";
 
 const plural = "statuschecks";

@@ -1,6 +1,6 @@
 import { Obstacle } from "../../api/obstacle.js";
 import { agentsOf } from "../../api/records.js";
-import type { Outcome } from "../../faults/kind.js";
+import type { Outcome } from "../../faults/common/kind.js";
 import { delayAfter } from "../../kube/backoff.js";
 import type { Context } from "./context.js";
 import type { Action, Entry } from "./entry.js";

@@ -1,7 +1,7 @@
 // Experiments to which nothing more is done: those that have finished, and those that Chaos Mesh has injected.
 import { isPaused, type Experiment, type ExperimentStatus, type TargetRecord } from "../../api/experiment.js";
 import { finalizer } from "../../api/names.js";
-import type { Ending } from "../../faults/kind.js";
+import type { Ending } from "../../faults/common/kind.js";
 
 const chaosMeshFinalizer = "chaos-mesh/records";
 

@@ -1,6 +1,6 @@
 // What is known of one target, and the record in the status from which the next leader knows it.
 import type { StatusProblem, TargetRecord } from "../../api/experiment.js";
-import type { Holder } from "../../selection/target.js";
+import type { Holder } from "../../selection/common/target.js";
 
 export type Action = "apply" | "recover";
 

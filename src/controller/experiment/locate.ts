@@ -1,8 +1,8 @@
 // From a record to the object that it names. Nothing else in this folder knows how an id is made.
 import { isOptedIn } from "../../api/bounds.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
-import type { Ending, FaultKind } from "../../faults/kind.js";
-import { wholeService, type AnyTarget, type ClusterView, type Holder } from "../../selection/target.js";
+import type { Ending, FaultKind } from "../../faults/common/kind.js";
+import { wholeService, type AnyTarget, type ClusterView, type Holder } from "../../selection/common/target.js";
 import type { Entry, Identity } from "./entry.js";
 import type { Store } from "./ports.js";
 

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { messageOf } from "../../api/errors.js";
 import type { StatusProblem } from "../../api/experiment.js";
 import { Obstacle } from "../../api/obstacle.js";
-import type { Ending, Outcome } from "../../faults/kind.js";
+import type { Ending, Outcome } from "../../faults/common/kind.js";
 import type { Entry } from "./entry.js";
 import { lateCallMs } from "./pace.js";
 import { targetGone } from "./plan.js";

@@ -1,6 +1,6 @@
 // How often things happen. Work that visits every target comes less often as they grow, so the total stays linear.
 import type { Backoff } from "../../kube/backoff.js";
-import type { Ending } from "../../faults/kind.js";
+import type { Ending } from "../../faults/common/kind.js";
 
 /**
  * A call that timed out, or that the last leader made, may still be queued at its target and land after our `recover`.

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { StatusProblem } from "../../api/experiment.js";
 import { peerReasons } from "../../api/reasons.js";
 import type { Peers } from "../../selection/peers.js";
-import type { SelectionSpec } from "../../selection/spec.js";
+import type { SelectionSpec } from "../../selection/common/spec.js";
 import type { Identity } from "./entry.js";
 import type { Ledger } from "./ledger.js";
 import type { Address, Ports } from "./ports.js";

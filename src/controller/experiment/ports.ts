@@ -4,10 +4,10 @@ import type { Experiment, ExperimentStatus, StatusProblem } from "../../api/expe
 import type { Pod, Service } from "../../api/kubernetes.js";
 import type { Limits } from "../../api/limits.js";
 import type { ExperimentReason } from "../../api/reasons.js";
-import type { ExperimentSpec, FaultKind, Tools } from "../../faults/kind.js";
+import type { ExperimentSpec, FaultKind, Tools } from "../../faults/common/kind.js";
 import type { Occurrence } from "../../kube/events.js";
 import type { PeerRequest, PeerSelection } from "../../selection/peers.js";
-import type { AnyTarget, ClusterView, TargetType } from "../../selection/target.js";
+import type { AnyTarget, ClusterView, TargetType } from "../../selection/common/target.js";
 
 export interface Address {
   kind: FaultKind;

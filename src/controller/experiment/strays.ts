@@ -1,8 +1,8 @@
 // Edits that no experiment answers for: its finalizer was removed by force, or a lost call landed very late.
 import type { Experiment } from "../../api/experiment.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
-import type { FaultKind } from "../../faults/kind.js";
-import type { Holder } from "../../selection/target.js";
+import type { FaultKind } from "../../faults/common/kind.js";
+import type { Holder } from "../../selection/common/target.js";
 import { wholeTarget } from "./locate.js";
 import { addressOf, type Address, type Ports } from "./ports.js";
 

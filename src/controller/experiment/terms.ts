@@ -2,7 +2,7 @@
 import { formatDuration, parseDuration } from "../../api/duration.js";
 import { isEnded, isPaused, type Experiment, type StatusProblem } from "../../api/experiment.js";
 import { check, describeProblems } from "../../api/schema.js";
-import type { Ending, ExperimentSpec, FaultKind } from "../../faults/kind.js";
+import type { Ending, ExperimentSpec, FaultKind } from "../../faults/common/kind.js";
 import { keyWithKind, type ExperimentLimits } from "./ports.js";
 
 export interface Terms {

@@ -3,9 +3,9 @@ import type { KubeObject } from "../../api/kubernetes.js";
 import { faultKinds } from "../../faults/index.js";
 import { hasStatus } from "../../kube/errors.js";
 import { WorkQueue } from "../../kube/work-queue.js";
-import { isHeld, ownerOf } from "../children.js";
-import type { Loop, LoopTools } from "../loop.js";
-import { placeOf, type Place } from "../objects.js";
+import { isHeld, ownerOf } from "../common/children.js";
+import type { Loop, LoopTools } from "../common/loop.js";
+import { placeOf, type Place } from "../common/objects.js";
 import { Reconciler } from "./reconciler.js";
 import { tickOf } from "./runs.js";
 

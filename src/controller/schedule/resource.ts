@@ -1,7 +1,7 @@
 import { own } from "../../api/json.js";
 import { chaosGroup } from "../../api/names.js";
-import type { CustomResource } from "../custom-resource.js";
-import { faultKindOf, fieldOfKind } from "../embedded.js";
+import type { CustomResource } from "../common/custom-resource.js";
+import { faultKindOf, fieldOfKind } from "../common/embedded.js";
 import { addedToName } from "./runs.js";
 import { scheduleSpecWith, type ScheduleSpec } from "./spec.js";
 

@@ -8,8 +8,8 @@ import { startsNoMore, type Schedule, type ScheduleState, type ScheduleStatus } 
 import { inspect } from "../../api/schema.js";
 import { stamp } from "../../api/time.js";
 import type { WorkflowStatus } from "../../api/workflow.js";
-import { childOf, isPausedBy, pauseMarks, resumeMarks } from "../children.js";
-import { faultKindOf, fieldOfKind } from "../embedded.js";
+import { childOf, isPausedBy, pauseMarks, resumeMarks } from "../common/children.js";
+import { faultKindOf, fieldOfKind } from "../common/embedded.js";
 import type { Terms } from "./terms.js";
 
 /** An experiment or a Workflow. */

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { InputError } from "../../api/errors.js";
 import { own } from "../../api/json.js";
 import { faultKinds } from "../../faults/index.js";
-import { embeddedFields, fieldOfKind, typeAmong } from "../embedded.js";
+import { embeddedFields, fieldOfKind, typeAmong } from "../common/embedded.js";
 import { ticksOf } from "./cron.js";
 import { zoneNamed } from "./zone.js";
 

@@ -1,7 +1,7 @@
 import { messageOf } from "../../api/errors.js";
 import { isPaused, type Experiment } from "../../api/experiment.js";
 import { annotation } from "../../api/names.js";
-import type { FaultKind } from "../../faults/kind.js";
+import type { FaultKind } from "../../faults/common/kind.js";
 import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
 import type { Doubt, ExperimentName } from "./outcome.js";
 

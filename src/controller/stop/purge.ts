@@ -3,7 +3,7 @@ import { InputError } from "../../api/errors.js";
 import type { KubeObject } from "../../api/kubernetes.js";
 import { paths, type KubeClient } from "../../kube/client.js";
 import { unlessGone } from "../../kube/errors.js";
-import type { CustomResource } from "../custom-resource.js";
+import type { CustomResource } from "../common/custom-resource.js";
 import { customResources, definitionName } from "../resources.js";
 import { foreignDoubts } from "./foreign.js";
 import type { Doubt, StopOutcome } from "./outcome.js";

@@ -5,8 +5,8 @@ import type { KubeObject } from "../../api/kubernetes.js";
 import { recordFinalizer, taskLabel } from "../../api/names.js";
 import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
 import { keyOf } from "../../kube/watch.js";
-import { ownerOf } from "../children.js";
-import type { CustomResource } from "../custom-resource.js";
+import { ownerOf } from "../common/children.js";
+import type { CustomResource } from "../common/custom-resource.js";
 import { finalizersFor } from "../experiment/closed.js";
 import type { Doubt } from "./outcome.js";
 

@@ -1,8 +1,8 @@
 import { messageOf } from "../../api/errors.js";
 import type { Service } from "../../api/kubernetes.js";
-import type { FaultKind, Tools } from "../../faults/kind.js";
+import type { FaultKind, Tools } from "../../faults/common/kind.js";
 import { paths } from "../../kube/client.js";
-import { wholeService } from "../../selection/target.js";
+import { wholeService } from "../../selection/common/target.js";
 import type { Swept, SweepOptions } from "./sweep.js";
 
 const ends = "A hijack does not end by itself; run this again, or start the controller";

@@ -2,12 +2,12 @@ import { formatDuration } from "../../api/duration.js";
 import { messageOf } from "../../api/errors.js";
 import type { Pod } from "../../api/kubernetes.js";
 import { agentsOf, containerStatusOf, type AgentRecord } from "../../api/records.js";
-import type { FaultKind, Tools } from "../../faults/kind.js";
+import type { FaultKind, Tools } from "../../faults/common/kind.js";
 import { paths, type KubeClient } from "../../kube/client.js";
 import { Slots } from "../../kube/slots.js";
 import { keyOf } from "../../kube/watch.js";
-import { defaultLeaseMs } from "../settings.js";
-import { trimPod } from "../trim.js";
+import { defaultLeaseMs } from "../common/settings.js";
+import { trimPod } from "../common/trim.js";
 import type { Doubt, StopOutcome } from "./outcome.js";
 import { sweepServices } from "./services.js";
 

@@ -1,12 +1,12 @@
 import { chaosGroup } from "../../api/names.js";
 import { quoted } from "../../api/quoted.js";
 import type { Flaw } from "../../api/schema.js";
-import type { Right, CustomResource, HeldExperiment } from "../custom-resource.js";
-import { embeddedIn } from "../embedded.js";
-import { needsOfFault } from "../needs.js";
-import { isOneShot, overlongDeadlines } from "./endings.js";
-import { reachedIn } from "./graph.js";
-import { workflowSpec, type Template, type WorkflowSpec } from "./spec.js";
+import type { Right, CustomResource, HeldExperiment } from "../common/custom-resource.js";
+import { embeddedIn } from "../common/embedded.js";
+import { needsOfFault } from "../common/needs.js";
+import { isOneShot, overlongDeadlines } from "./spec/endings.js";
+import { reachedIn } from "./spec/graph.js";
+import { workflowSpec, type Template, type WorkflowSpec } from "./spec/spec.js";
 import { readsStdout } from "./task/branches.js";
 
 export const workflowResource: CustomResource<WorkflowSpec> = {

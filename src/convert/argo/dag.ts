@@ -1,8 +1,8 @@
 // An Argo DAG, as Serial and Parallel groups.
 import { withGuess } from "../../api/nearest.js";
 import { quoted } from "../../api/quoted.js";
-import type { Field } from "../field.js";
-import { orLeaveOut } from "../refusal.js";
+import type { Field } from "../common/field.js";
+import { orLeaveOut } from "../common/refusal.js";
 
 /** A task, or a group of them. */
 export type Order = Field | { inTurn: Order[] } | { atOnce: Order[] };

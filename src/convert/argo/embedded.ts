@@ -3,7 +3,7 @@ import { own } from "../../api/json.js";
 import { treeAt } from "../../yaml/read.js";
 import { YamlError } from "../../yaml/error.js";
 import { parseDocuments } from "../../yaml/tree.js";
-import type { Field } from "../field.js";
+import type { Field } from "../common/field.js";
 import { masked } from "./parameters.js";
 
 export interface Embedded {

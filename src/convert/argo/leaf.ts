@@ -2,14 +2,14 @@
 import { formatDuration } from "../../api/duration.js";
 import { InputError } from "../../api/errors.js";
 import { quoted } from "../../api/quoted.js";
-import type { Field } from "../field.js";
+import type { Field } from "../common/field.js";
 import { isStopped, stepOfEngine } from "../litmus/engine.js";
 import type { Experiments } from "../litmus/experiments.js";
-import { vetDraft } from "../object.js";
-import type { ConvertOptions } from "../options.js";
-import { orLeaveOut } from "../refusal.js";
-import { group, specOf, type Step } from "../steps.js";
-import { spanIn, truth } from "../values.js";
+import { vetDraft } from "../common/object.js";
+import type { ConvertOptions } from "../common/options.js";
+import { orLeaveOut } from "../common/refusal.js";
+import { group, specOf, type Step } from "../common/steps.js";
+import { spanIn, truth } from "../common/values.js";
 import { choreOf, litmusObjectsIn } from "./embedded.js";
 import { taskOf } from "./task.js";
 

@@ -1,7 +1,7 @@
 // Argo's `{{...}}` references.
 import { InputError } from "../../api/errors.js";
 import { quoted } from "../../api/quoted.js";
-import type { Expand, Field } from "../field.js";
+import type { Expand, Field } from "../common/field.js";
 
 /** By a reference's name, such as `workflow.parameters.app`. */
 export type Scope = ReadonlyMap<string, string>;

@@ -1,7 +1,7 @@
 // An Argo container or script, as a Task.
 import { isObject, own, type JsonObject } from "../../api/json.js";
 import { quoted } from "../../api/quoted.js";
-import type { Field } from "../field.js";
+import type { Field } from "../common/field.js";
 
 /** The flag by which each takes a program as text. Argo hands it a file. */
 const flagOfInterpreter = { sh: "-c", bash: "-c", ash: "-c", python: "-c", python3: "-c", node: "-e" };

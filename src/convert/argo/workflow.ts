@@ -1,12 +1,12 @@
 // Argo's Workflow and CronWorkflow, as Litmus uses them.
 import type { JsonObject } from "../../api/json.js";
 import { withGuess } from "../../api/nearest.js";
-import type { Field } from "../field.js";
+import type { Field } from "../common/field.js";
 import { Experiments } from "../litmus/experiments.js";
-import { nameOf, objectsOf, type Draft } from "../object.js";
-import type { ConvertOptions } from "../options.js";
-import { group, specOf, type Step } from "../steps.js";
-import { oneOf, truth, whole } from "../values.js";
+import { nameOf, objectsOf, type Draft } from "../common/object.js";
+import type { ConvertOptions } from "../common/options.js";
+import { group, specOf, type Step } from "../common/steps.js";
+import { oneOf, truth, whole } from "../common/values.js";
 import { argumentsOf, expander, settle, type Arguments, type Scope } from "./parameters.js";
 import { refuseLocks, Walk, within } from "./walk.js";
 

@@ -1,13 +1,13 @@
 // A ChaosEngine, alone or as a step of an Argo workflow.
 import { isObject, type JsonObject } from "../../api/json.js";
 import { quoted } from "../../api/quoted.js";
-import { embeddedIn } from "../../controller/embedded.js";
-import type { Field } from "../field.js";
-import { objectsOf, type Draft } from "../object.js";
-import type { ConvertOptions } from "../options.js";
-import { orLeaveOut } from "../refusal.js";
-import { group, specOf, type Step } from "../steps.js";
-import { oneOf, truth } from "../values.js";
+import { embeddedIn } from "../../controller/common/embedded.js";
+import type { Field } from "../common/field.js";
+import { objectsOf, type Draft } from "../common/object.js";
+import type { ConvertOptions } from "../common/options.js";
+import { orLeaveOut } from "../common/refusal.js";
+import { group, specOf, type Step } from "../common/steps.js";
+import { oneOf, truth } from "../common/values.js";
 import { Env } from "./env.js";
 import type { Experiments } from "./experiments.js";
 import { stepOfFault, whyUnknown } from "./fault.js";

@@ -1,8 +1,8 @@
 // The variables of one fault: those of the flags, over the engine's, over the ChaosExperiment's.
 import { nearest, withGuess } from "../../api/nearest.js";
 import { quoted } from "../../api/quoted.js";
-import type { Field } from "../field.js";
-import { whole } from "../values.js";
+import type { Field } from "../common/field.js";
+import { whole } from "../common/values.js";
 
 /** They say how Litmus gets at a pod, and nothing of the fault. */
 // prettier-ignore

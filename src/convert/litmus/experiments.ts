@@ -1,5 +1,5 @@
 // ChaosExperiments, which hold the defaults of an engine's variables. All else in one describes Litmus's own pod.
-import type { Field } from "../field.js";
+import type { Field } from "../common/field.js";
 
 export class Experiments {
   private readonly byName: Map<string, Field>;

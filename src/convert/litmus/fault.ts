@@ -2,11 +2,11 @@
 import { formatDuration } from "../../api/duration.js";
 import { own } from "../../api/json.js";
 import { quoted } from "../../api/quoted.js";
-import { fieldOfKind } from "../../controller/embedded.js";
-import { fit, vetDraft, type Draft } from "../object.js";
-import type { ConvertOptions } from "../options.js";
-import { group, specOf, type Step } from "../steps.js";
-import { oneOf, positive, whole } from "../values.js";
+import { fieldOfKind } from "../../controller/common/embedded.js";
+import { fit, vetDraft, type Draft } from "../common/object.js";
+import type { ConvertOptions } from "../common/options.js";
+import { group, specOf, type Step } from "../common/steps.js";
+import { oneOf, positive, whole } from "../common/values.js";
 import type { Env } from "./env.js";
 import { httpFaults, httpFields } from "./http.js";
 import { networkFaults, networkFields, partition } from "./network.js";

@@ -2,7 +2,7 @@
 import { formatDuration } from "../../api/duration.js";
 import { InputError } from "../../api/errors.js";
 import { isObject, type JsonObject } from "../../api/json.js";
-import { list, oneOf, truth, whole } from "../values.js";
+import { list, oneOf, truth, whole } from "../common/values.js";
 import type { Env } from "./env.js";
 
 /** Litmus's proxy acts on the answer, unless it is told to change a request's headers. */

@@ -4,7 +4,7 @@ import { InputError } from "../../api/errors.js";
 import { own, type JsonObject } from "../../api/json.js";
 import { parseNetRate, parsePercent } from "../../api/net-text.js";
 import { quoted } from "../../api/quoted.js";
-import { list, oneOf, whole } from "../values.js";
+import { list, oneOf, whole } from "../common/values.js";
 import type { Env } from "./env.js";
 
 export const networkFaults: Record<string, (env: Env) => JsonObject> = {

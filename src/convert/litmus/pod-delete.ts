@@ -2,8 +2,8 @@
 import { formatDuration } from "../../api/duration.js";
 
 import type { JsonObject } from "../../api/json.js";
-import type { Step } from "../steps.js";
-import { positive, truth } from "../values.js";
+import type { Step } from "../common/steps.js";
+import { positive, truth } from "../common/values.js";
 import type { Env } from "./env.js";
 import type { Selection } from "./target.js";
 

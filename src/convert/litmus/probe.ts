@@ -5,10 +5,10 @@ import type { JsonObject } from "../../api/json.js";
 import type { Limits } from "../../api/limits.js";
 import { quoted } from "../../api/quoted.js";
 import { probeModes, type ProbeMode } from "../../api/workflow.js";
-import type { Field } from "../field.js";
-import { vetDraft } from "../object.js";
-import { orLeaveOut } from "../refusal.js";
-import { list, oneOf, spanIn, truth, whole } from "../values.js";
+import type { Field } from "../common/field.js";
+import { vetDraft } from "../common/object.js";
+import { orLeaveOut } from "../common/refusal.js";
+import { list, oneOf, spanIn, truth, whole } from "../common/values.js";
 
 export interface Probe {
   name: string;

@@ -1,10 +1,10 @@
 // Which pods a Litmus fault hits.
 import { InputError } from "../../api/errors.js";
 import { own, type JsonObject } from "../../api/json.js";
-import type { Field } from "../field.js";
-import { parseSelector, type LabelSelection } from "../labels.js";
-import type { ConvertOptions } from "../options.js";
-import { list, oneOf, truth, whole } from "../values.js";
+import type { Field } from "../common/field.js";
+import { parseSelector, type LabelSelection } from "../common/labels.js";
+import type { ConvertOptions } from "../common/options.js";
+import { list, oneOf, truth, whole } from "../common/values.js";
 import type { Env } from "./env.js";
 
 /** Litmus takes only the pods of this kind of owner. Each kind's controller puts a label of its own on them. */

@@ -3,8 +3,8 @@ import type { StringMap } from "../../api/kubernetes.js";
 import type { Component } from "../../install/settings.js";
 import { paths } from "../../kube/client.js";
 import type { Endpoint } from "../../pki/ca-bundle.js";
-import type { Fix } from "../finding.js";
-import type { Configuration, Installation } from "../installation.js";
+import type { Fix } from "../common/finding.js";
+import type { Configuration, Installation } from "../common/installation.js";
 
 /** A webhook that calls our Service. */
 interface Caller {

@@ -3,9 +3,9 @@ import type { Component } from "../../install/settings.js";
 import type { Endpoint } from "../../pki/ca-bundle.js";
 import { certificatesIn, expiryOf, flawOfPair, isTrusted } from "../../pki/pem.js";
 import { findSecret } from "../../pki/secret.js";
-import { error, ok, warning, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
-import { certManagerAnnotation } from "../reinstall.js";
+import { error, ok, warning, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
+import { certManagerAnnotation } from "../common/reinstall.js";
 import { callersOf, managedFixes, ownFixes } from "./certificate-fixes.js";
 
 /** Judges the certificate in the Secret. The dry runs show whether the API server accepts the one that is served. */

@@ -2,8 +2,8 @@ import { chaosApiVersion, chaosGroup } from "../../api/names.js";
 import { customResources, definitionName } from "../../controller/resources.js";
 import { paths } from "../../kube/client.js";
 import { keyOf } from "../../kube/watch.js";
-import { error, few, ok, warning, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
+import { error, few, ok, warning, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
 
 /** The two controllers share an API group. The webhook alone can run beside Chaos Mesh. */
 export async function checkChaosMesh(install: Installation): Promise<Observation[]> {

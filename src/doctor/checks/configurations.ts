@@ -2,9 +2,9 @@ import type { KubeObject } from "../../api/kubernetes.js";
 import { policies } from "../../install/policies.js";
 import { paths } from "../../kube/client.js";
 import type { Endpoint } from "../../pki/ca-bundle.js";
-import { error, few, ok, orOk, type Observation } from "../finding.js";
-import type { Configuration, Installation } from "../installation.js";
-import { reinstall } from "../reinstall.js";
+import { error, few, ok, orOk, type Observation } from "../common/finding.js";
+import type { Configuration, Installation } from "../common/installation.js";
+import { reinstall } from "../common/reinstall.js";
 
 export async function checkConfigurations(install: Installation, endpoint: Endpoint): Promise<Observation[]> {
   const target = `Service ${install.namespace}/${endpoint.service}`;

@@ -6,8 +6,8 @@ import { authoritiesIn, certificateOf } from "../../pki/control-ca.js";
 import { isDue } from "../../pki/pem.js";
 import { findSecret } from "../../pki/secret.js";
 import { livePods } from "../../sources/pods.js";
-import { error, few, ok, warning, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
+import { error, few, ok, warning, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
 import { managedFixes } from "./certificate-fixes.js";
 
 const name = installed.controlSecret;

@@ -4,9 +4,9 @@ import { hasLabels } from "../../api/labels.js";
 import { customResources } from "../../controller/resources.js";
 import { definitionOf } from "../../install/definitions.js";
 import { controller } from "../../install/settings.js";
-import { error, few, ok, orOk, warning, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
-import { reinstall } from "../reinstall.js";
+import { error, few, ok, orOk, warning, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
+import { reinstall } from "../common/reinstall.js";
 
 interface Definition extends KubeObject {
   spec?: { versions?: unknown };

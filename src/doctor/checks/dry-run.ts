@@ -9,9 +9,9 @@ import { inject } from "../../injection/inject.js";
 import { enforceLabel } from "../../injection/rules/pod-security.js";
 import { controller, injector, type Component } from "../../install/settings.js";
 import { hasStatus, paths } from "../../kube/client.js";
-import { error, note, ok, type Fix, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
-import type { Subject } from "../subject.js";
+import { error, note, ok, type Fix, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
+import type { Subject } from "../common/subject.js";
 import { barrierOf, nameOf } from "./namespaces.js";
 
 const dryRun = { query: { dryRun: "All" } };

@@ -3,8 +3,8 @@ import { formatLabels } from "../../api/labels.js";
 import { controller } from "../../install/settings.js";
 import { paths } from "../../kube/client.js";
 import type { Lease } from "../../kube/lease.js";
-import { error, ok, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
+import { error, ok, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
 
 const pollMs = 200;
 /** For a Lease that nobody holds. A replica asks for it every 2 s. */

@@ -6,8 +6,8 @@ import { controller } from "../../install/settings.js";
 import { hasStatus, paths } from "../../kube/client.js";
 import { keyOf } from "../../kube/watch.js";
 import { livePods } from "../../sources/pods.js";
-import { error, few, ok, orOk, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
+import { error, few, ok, orOk, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
 
 /** Twice as long as a fault outlives a sidecar that does not answer, by default. */
 const patienceMs = 120_000;

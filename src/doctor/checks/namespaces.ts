@@ -5,9 +5,9 @@ import { namespaceLabel } from "../../api/names.js";
 import { meets } from "../../api/pod-selector.js";
 import { enforceLabel } from "../../injection/rules/pod-security.js";
 import { hasStatus } from "../../kube/client.js";
-import { error, few, orOk, warning, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
-import type { Subject } from "../subject.js";
+import { error, few, orOk, warning, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
+import type { Subject } from "../common/subject.js";
 
 const { key, value } = namespaceLabel;
 export const nameOf = ({ metadata }: Namespace): string => metadata?.name ?? "";

@@ -1,10 +1,10 @@
 import { shipped } from "../../api/release.js";
-import { describeFinding } from "../../injection/finding.js";
+import { describeFinding } from "../../injection/common/finding.js";
 import { lintConfigMap } from "../../injection/lint.js";
 import { loadFiles } from "../../sources/files.js";
-import { error, note, orOk, warning, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
-import type { Subject } from "../subject.js";
+import { error, note, orOk, warning, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
+import type { Subject } from "../common/subject.js";
 
 export async function checkTemplates({ commands, namespace }: Installation, subject: Subject): Promise<Observation[]> {
   const { catalog, configMaps } = await subject.contents();

@@ -1,8 +1,8 @@
 import { version } from "../../api/release.js";
 import { controller, injector } from "../../install/settings.js";
-import { error, note, ok, warning, type Observation } from "../finding.js";
-import type { Installation } from "../installation.js";
-import { isThisRelease, releaseOf } from "../release.js";
+import { error, note, ok, warning, type Observation } from "../common/finding.js";
+import type { Installation } from "../common/installation.js";
+import { isThisRelease, releaseOf } from "../common/release.js";
 
 const leastMinor = { nativeSidecars: 29, admissionPolicies: 30 };
 

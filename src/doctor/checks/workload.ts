@@ -2,9 +2,9 @@ import type { EndpointSlice, Pod, Service } from "../../api/kubernetes.js";
 import { formatLabels, holdsAll } from "../../api/labels.js";
 import type { Component } from "../../install/settings.js";
 import { paths } from "../../kube/client.js";
-import { error, ok, warning, type Fix, type Observation } from "../finding.js";
-import type { Deployment, Installation } from "../installation.js";
-import { reinstall } from "../reinstall.js";
+import { error, ok, warning, type Fix, type Observation } from "../common/finding.js";
+import type { Deployment, Installation } from "../common/installation.js";
+import { reinstall } from "../common/reinstall.js";
 
 export async function checkDeployment(install: Installation, component: Component): Promise<Observation[]> {
   const { namespace, commands } = install;

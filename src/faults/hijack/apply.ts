@@ -5,7 +5,7 @@ import { annotation } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
 import { isReady } from "../../api/readiness.js";
 import { isRefusal } from "../../kube/errors.js";
-import type { Outcome } from "../kind.js";
+import type { Outcome } from "../common/kind.js";
 import { isSlowToGo, whyNotReady, whyUseless } from "./health.js";
 import { claiming, claimOn, isChanged, isSwapped, mockSelectedBy, restoring, swapping } from "./marks.js";
 import { mockPortOf, sideEffectsOf } from "./port.js";

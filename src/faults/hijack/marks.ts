@@ -4,7 +4,7 @@ import type { Service, StringMap } from "../../api/kubernetes.js";
 import { formatLabels, parseLabels } from "../../api/labels.js";
 import { annotation, mockLabel } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
-import { annotate, objectIn } from "../edit.js";
+import { annotate, objectIn } from "../common/edit.js";
 
 /** It is written before the mock is made, and removed after the mock, so it leads to all that a crash may leave. */
 export interface Claim {

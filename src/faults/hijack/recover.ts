@@ -1,4 +1,4 @@
-import type { Outcome } from "../kind.js";
+import type { Outcome } from "../common/kind.js";
 import { claiming, isChanged, restoring, savedOn, type Claim } from "./marks.js";
 import type { Site } from "./site.js";
 

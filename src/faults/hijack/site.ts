@@ -4,9 +4,9 @@ import { annotation } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
 import { hasStatus } from "../../kube/errors.js";
 import { paths } from "../../kube/paths.js";
-import type { ServiceTarget } from "../../selection/target.js";
-import { editObject } from "../edit.js";
-import type { Outcome, Tools } from "../kind.js";
+import type { ServiceTarget } from "../../selection/common/target.js";
+import { editObject } from "../common/edit.js";
+import type { Outcome, Tools } from "../common/kind.js";
 import { claimOn, mockSelectedBy } from "./marks.js";
 import { mockNameOf, mockPod, type MockOrder } from "./mock-pod.js";
 

@@ -2,8 +2,8 @@ import { z } from "zod";
 import { parseDuration } from "../../api/duration.js";
 import { unsupported, type Flaw } from "../../api/schema.js";
 import { durationMsOf, plan, planText, seconds } from "../../mock/plan.js";
-import { serviceFields } from "../../selection/spec.js";
-import { commonFields } from "../spec.js";
+import { serviceFields } from "../../selection/common/spec.js";
+import { commonFields } from "../common/spec.js";
 
 /** The plan reaches the mock in an annotation, and a pod's annotations may take 256 KiB in all. */
 const largestPlanKiB = 200;

@@ -7,7 +7,7 @@ import type { HttpFault, HttpReplacement } from "../../api/http-input.js";
 import { toHttpRule } from "../../api/http-text.js";
 import { quoted } from "../../api/quoted.js";
 import type { Flaw } from "../../api/schema.js";
-import { unlessZero } from "../spec.js";
+import { unlessZero } from "../common/spec.js";
 import type { HttpChaosSpec } from "./spec.js";
 
 /** Throws an `InputError` that names the field as the spec does. */

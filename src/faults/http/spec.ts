@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { contentEncodings, httpDirections, httpTargets } from "../../api/http-fault.js";
 import { unsupported } from "../../api/schema.js";
-import { selectionSpec } from "../../selection/spec.js";
-import { commonFields } from "../spec.js";
+import { selectionSpec } from "../../selection/common/spec.js";
+import { commonFields } from "../common/spec.js";
 
 const text = z.string().optional();
 const whole = z.int().optional();

@@ -7,8 +7,8 @@ import { fileKinds, fillings, type IoRule } from "../../api/io-fault.js";
 import { checkReach } from "../../api/io-reach.js";
 import { parseRate } from "../../api/io-text.js";
 import { unsupported } from "../../api/schema.js";
-import { selectionSpec } from "../../selection/spec.js";
-import { commonFields, fieldsOfOtherActions, unlessZero, yieldingRule } from "../spec.js";
+import { selectionSpec } from "../../selection/common/spec.js";
+import { commonFields, fieldsOfOtherActions, unlessZero, yieldingRule } from "../common/spec.js";
 
 // The schemas give the types. The ranges are those of `checkIoRule`, which the agent runs too.
 const whole = (meaning: string): z.ZodOptional<z.ZodInt> => z.int().optional().describe(meaning);

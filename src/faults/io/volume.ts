@@ -5,8 +5,8 @@ import type { Container, Pod } from "../../api/kubernetes.js";
 import { Obstacle } from "../../api/obstacle.js";
 import { agentsOf, type AgentRecord } from "../../api/records.js";
 import type { Agents } from "../../rpc/caller.js";
-import type { Target } from "../../selection/target.js";
-import { requireChaosfs } from "../agent.js";
+import type { Target } from "../../selection/common/target.js";
+import { requireChaosfs } from "../common/agent.js";
 
 /** The agent, where the pod alone leaves no doubt which it is. That saves a call, but the path may be uncovered. */
 export function likelyAgent({ pod, container = "" }: Target, volumePath: string): AgentRecord | undefined {

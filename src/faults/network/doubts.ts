@@ -1,7 +1,7 @@
 // What Chaos Mesh accepts in a NetworkChaos, and is probably not meant.
 import { parseDuration } from "../../api/duration.js";
 import type { Flaw } from "../../api/schema.js";
-import { unlessZero } from "../spec.js";
+import { unlessZero } from "../common/spec.js";
 import { netemFields, type NetworkSpec } from "./spec.js";
 
 /** An Ethernet frame at the usual MTU. */

@@ -6,8 +6,8 @@ import { maxExternalTargets } from "../../api/net-fault.js";
 import { parsePeer } from "../../api/net-peer.js";
 import { directions, parseNetRate, parsePercent } from "../../api/net-text.js";
 import { passing } from "../../api/schema.js";
-import { selectionSpec } from "../../selection/spec.js";
-import { commonFields } from "../spec.js";
+import { selectionSpec } from "../../selection/common/spec.js";
+import { commonFields } from "../common/spec.js";
 
 /** Chaos Mesh takes empty text for a field that is not set. */
 const orEmpty = (test: (text: string) => unknown): z.ZodOptional<z.ZodString> =>

@@ -1,7 +1,7 @@
 import { Obstacle } from "../../api/obstacle.js";
 import { hasStatus, isRefusal } from "../../kube/errors.js";
 import { paths } from "../../kube/paths.js";
-import type { Target } from "../../selection/target.js";
+import type { Target } from "../../selection/common/target.js";
 
 export function pathOf({ pod: { metadata } }: Target): string {
   return paths.pods(metadata?.namespace, metadata?.name);

@@ -3,9 +3,9 @@ import type { Container, Pod } from "../../api/kubernetes.js";
 import { defaults } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
 import { agentsOf, injectionsOf } from "../../api/records.js";
-import type { Target } from "../../selection/target.js";
-import { editObject } from "../edit.js";
-import type { Outcome, Tools } from "../kind.js";
+import type { Target } from "../../selection/common/target.js";
+import { editObject } from "../common/edit.js";
+import type { Outcome, Tools } from "../common/kind.js";
 import { explained, pathOf, podGone } from "./api.js";
 import { isIdle, swapOn, swapPatch } from "./swap.js";
 

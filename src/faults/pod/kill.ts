@@ -2,9 +2,9 @@ import { annotation } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
 import type { AgentRecord } from "../../api/records.js";
 import { hasStatus } from "../../kube/errors.js";
-import type { Target } from "../../selection/target.js";
-import { containerIdOf, requireAgents } from "../agent.js";
-import type { Outcome, Tools } from "../kind.js";
+import type { Target } from "../../selection/common/target.js";
+import { containerIdOf, requireAgents } from "../common/agent.js";
+import type { Outcome, Tools } from "../common/kind.js";
 import { explained, pathOf, podGone } from "./api.js";
 
 export async function killPod(target: Target, gracePeriodSeconds: number, { kube }: Tools): Promise<Outcome> {

@@ -1,7 +1,7 @@
 // How a swap of images is written on a pod.
 import type { Container, Pod } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
-import { annotate, objectIn } from "../edit.js";
+import { annotate, objectIn } from "../common/edit.js";
 
 export interface Swap {
   /** The experiments that hold it. The last one to end restores the images. */

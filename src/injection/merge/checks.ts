@@ -1,9 +1,9 @@
 // What the API server would refuse, or what could not work, in a sidecar and a pod that are each valid alone.
 import type { Container, Volume, VolumeMount } from "../../api/kubernetes.js";
 import type { AgentRecord } from "../../api/records.js";
-import { agentRecord } from "../agents.js";
-import { containersOf, hooks, type Sidecar } from "../sidecar.js";
-import { Unmet } from "../unmet.js";
+import { agentRecord } from "../common/agents.js";
+import { containersOf, hooks, type Sidecar } from "../common/sidecar.js";
+import { Unmet } from "../common/unmet.js";
 import type { Merge } from "./merge.js";
 import { checkOperatingSystem, checkPodResources } from "./pod-limits.js";
 import { checkServedVolumes } from "./served-volumes.js";

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Container } from "../../api/kubernetes.js";
-import type { ContainerList } from "../sidecar.js";
+import type { ContainerList } from "../common/sidecar.js";
 import type { Merge } from "./merge.js";
 
 /**

@@ -2,7 +2,7 @@ import { own } from "../../api/json.js";
 import type { Container, VolumeMount } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
 import { isShell } from "../rules/shell.js";
-import { mountAbove, runsOnce, samePath, type Sidecar } from "../sidecar.js";
+import { mountAbove, runsOnce, samePath, type Sidecar } from "../common/sidecar.js";
 import type { Merge, Placed } from "./merge.js";
 
 const { defaultContainer } = annotation;

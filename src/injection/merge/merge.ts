@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Container, Pod } from "../../api/kubernetes.js";
-import { containerLists, containersOf, maxAdditions, type ContainerList } from "../sidecar.js";
-import { Unmet } from "../unmet.js";
+import { containerLists, containersOf, maxAdditions, type ContainerList } from "../common/sidecar.js";
+import { Unmet } from "../common/unmet.js";
 import { Draft, type Path } from "./draft.js";
 
 /** A container of the draft. Its place holds until the next container is inserted. */

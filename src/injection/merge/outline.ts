@@ -1,8 +1,8 @@
 import { own } from "../../api/json.js";
 import type { Container, ObjectMeta, Pod, StringMap, Volume } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
-import type { Concerns } from "../concerns.js";
-import type { Sidecar } from "../sidecar.js";
+import type { Concerns } from "../common/concerns.js";
+import type { Sidecar } from "../common/sidecar.js";
 
 const markers = [
   annotation.status,

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { own } from "../../api/json.js";
 import type { HostAlias, StringMap, Volume } from "../../api/kubernetes.js";
-import type { Sidecar } from "../sidecar.js";
+import type { Sidecar } from "../common/sidecar.js";
 import type { Merge } from "./merge.js";
 
 /** The parts of a sidecar that belong to the pod as a whole. */

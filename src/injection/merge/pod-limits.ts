@@ -1,7 +1,7 @@
 // What a pod's own settings demand of every container in it. The API server would refuse the whole pod.
 import type { Container, PodSpec } from "../../api/kubernetes.js";
 import { parseQuantity } from "../../api/quantity.js";
-import { containersOf, runsOnce, type Sidecar } from "../sidecar.js";
+import { containersOf, runsOnce, type Sidecar } from "../common/sidecar.js";
 import type { Merge } from "./merge.js";
 
 const linuxOnly = [

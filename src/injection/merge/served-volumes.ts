@@ -1,6 +1,6 @@
 import type { Container, Volume } from "../../api/kubernetes.js";
-import { agentFlags, flagValues } from "../agents.js";
-import { mountAbove, tidyPath } from "../sidecar.js";
+import { agentFlags, flagValues } from "../common/agents.js";
+import { mountAbove, tidyPath } from "../common/sidecar.js";
 import type { Merge } from "./merge.js";
 
 /**

@@ -1,8 +1,8 @@
 import { own } from "../../api/json.js";
 import type { Container } from "../../api/kubernetes.js";
-import { agentFlags, agentVariables } from "../agents.js";
-import { samePath, unset, type Sidecar } from "../sidecar.js";
-import { Unmet } from "../unmet.js";
+import { agentFlags, agentVariables } from "../common/agents.js";
+import { samePath, unset, type Sidecar } from "../common/sidecar.js";
+import { Unmet } from "../common/unmet.js";
 import { patchContainer, warnOfLostOptions } from "./container-fields.js";
 import { addContainers } from "./containers.js";
 import { addHooks } from "./hooks.js";

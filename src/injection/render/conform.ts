@@ -1,10 +1,10 @@
 import { own, type Json, type JsonObject } from "../../api/json.js";
 import { didYouMean } from "../../api/nearest.js";
 import type { FieldType, Shape, Shapes } from "../../api/shape.js";
-import type { ValueSegment } from "../../template/segment.js";
+import type { ValueSegment } from "../../template/common/segment.js";
 import { isNull, type MapTree, type ScalarTree, type Tree } from "../../yaml/tree.js";
-import { quoted } from "../finding.js";
-import type { Part, Problem, Source } from "../problem.js";
+import { quoted } from "../common/finding.js";
+import type { Part, Problem, Source } from "../common/problem.js";
 import { scalarType, type ScalarType } from "./scalar-types.js";
 import { partsOf, treeOf } from "./skeleton.js";
 

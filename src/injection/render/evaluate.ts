@@ -1,9 +1,9 @@
 import type { Segment } from "../../template/index.js";
 import { YamlError } from "../../yaml/error.js";
-import type { Problem } from "../problem.js";
+import type { Problem } from "../common/problem.js";
 import { shellProblems } from "../rules/shell.js";
 import { sidecarProblems } from "../rules/sidecar.js";
-import { containersOf, maxAdditions, sidecarShapes, type Sidecar } from "../sidecar.js";
+import { containersOf, maxAdditions, sidecarShapes, type Sidecar } from "../common/sidecar.js";
 import { conform, type Conformed } from "./conform.js";
 import { parseSkeleton, skeletonOf } from "./skeleton.js";
 

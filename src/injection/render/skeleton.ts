@@ -1,8 +1,8 @@
 import { isObject, type Json } from "../../api/json.js";
-import type { Segment, ValueSegment } from "../../template/segment.js";
+import type { Segment, ValueSegment } from "../../template/common/segment.js";
 import { YamlError } from "../../yaml/error.js";
 import { isNull, parseDocuments, type ScalarTree, type Tree } from "../../yaml/tree.js";
-import type { Part } from "../problem.js";
+import type { Part } from "../common/problem.js";
 
 /**
  * A rendered template with a placeholder where each value goes. Only this text is read as YAML, and the values are put

@@ -4,9 +4,9 @@ import type { JsonObject } from "../../api/json.js";
 import { defaultImage } from "../../api/release.js";
 import { TemplateError, type Template } from "../../template/index.js";
 import { YamlError } from "../../yaml/error.js";
-import { argumentsOf } from "../arguments.js";
-import { severities, type Finding, type Locate, type Severity } from "../finding.js";
-import { describeProblem, lineAt, type Problem } from "../problem.js";
+import { argumentsOf } from "../common/arguments.js";
+import { severities, type Finding, type Locate, type Severity } from "../common/finding.js";
+import { describeProblem, lineAt, type Problem } from "../common/problem.js";
 import { advise } from "../rules/advice.js";
 import { evaluate, type Evaluation } from "./evaluate.js";
 

@@ -1,7 +1,7 @@
-import { isInsecureAgent } from "../agents.js";
-import type { Severity } from "../finding.js";
-import type { Problem } from "../problem.js";
-import { containersAt, type Sidecar } from "../sidecar.js";
+import { isInsecureAgent } from "../common/agents.js";
+import type { Severity } from "../common/finding.js";
+import type { Problem } from "../common/problem.js";
+import { containersAt, type Sidecar } from "../common/sidecar.js";
 import { worstViolation } from "./pod-security.js";
 
 /** What is valid in a sidecar, but is risky or keeps it out of some namespaces. */

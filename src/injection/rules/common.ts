@@ -1,6 +1,6 @@
 import { isDnsLabel } from "../../api/labels.js";
-import { quoted } from "../finding.js";
-import type { Problem } from "../problem.js";
+import { quoted } from "../common/finding.js";
+import type { Problem } from "../common/problem.js";
 
 export type Problems = Generator<Problem>;
 

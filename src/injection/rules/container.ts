@@ -3,8 +3,8 @@
 import type { Container, Handler, VolumeMount } from "../../api/kubernetes.js";
 import { isDnsLabel } from "../../api/labels.js";
 import { parseQuantity } from "../../api/quantity.js";
-import { quoted } from "../finding.js";
-import { handlersOf, probes, type ContainerPatch } from "../sidecar.js";
+import { quoted } from "../common/finding.js";
+import { handlersOf, probes, type ContainerPatch } from "../common/sidecar.js";
 import { nameProblems, oneOf, relativePathProblems, repeats, type Problems } from "./common.js";
 import { sourceProblems, variableProblems } from "./variables.js";
 

@@ -1,7 +1,7 @@
 // The Pod Security Standards, for the parts of a pod that a template can add.
 import { own } from "../../api/json.js";
 import type { Container, Namespace, PodSpec, Volume } from "../../api/kubernetes.js";
-import { containersAt, handlersOf, type Sidecar } from "../sidecar.js";
+import { containersAt, handlersOf, type Sidecar } from "../common/sidecar.js";
 
 export interface Violation {
   path: string;

@@ -1,9 +1,9 @@
 import { own } from "../../api/json.js";
 import type { EnvVar } from "../../api/kubernetes.js";
-import type { ValueSegment } from "../../template/segment.js";
-import { quoted } from "../finding.js";
-import type { Problem, Source, Part } from "../problem.js";
-import { containersAt, handlersOf, type Sidecar } from "../sidecar.js";
+import type { ValueSegment } from "../../template/common/segment.js";
+import { quoted } from "../common/finding.js";
+import type { Problem, Source, Part } from "../common/problem.js";
+import { containersAt, handlersOf, type Sidecar } from "../common/sidecar.js";
 
 export function isShell(program = ""): boolean {
   return /(^|\/)(a|ba|da|k|mk|z)?sh$/.test(program);

@@ -3,8 +3,8 @@ import { isIP } from "node:net";
 import type { Volume } from "../../api/kubernetes.js";
 import { isDnsSubdomain, isLabelKey, isLabelValue } from "../../api/labels.js";
 import { podFields } from "../../api/pod-fields.js";
-import { quoted } from "../finding.js";
-import { containersAt, type Sidecar } from "../sidecar.js";
+import { quoted } from "../common/finding.js";
+import { containersAt, type Sidecar } from "../common/sidecar.js";
 import { nameProblems, relativePathProblems, repeats, type Problems } from "./common.js";
 import { containerProblems, patchProblems } from "./container.js";
 

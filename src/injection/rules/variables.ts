@@ -1,6 +1,6 @@
 import type { EnvFromSource, EnvVar } from "../../api/kubernetes.js";
 import { isDnsSubdomain } from "../../api/labels.js";
-import { quoted } from "../finding.js";
+import { quoted } from "../common/finding.js";
 import { oneOf, type Problems } from "./common.js";
 
 const readableField =

@@ -3,7 +3,7 @@ import { isObject, parse, type JsonObject } from "../../api/json.js";
 import { isDnsLabel, isDnsSubdomain } from "../../api/labels.js";
 import { cut } from "../../api/schema-messages.js";
 import type { Problem } from "../../api/schema.js";
-import type { TargetType } from "../target.js";
+import type { TargetType } from "../common/target.js";
 
 /** By the name of the call, as in proto/pillion/v1/selector.proto. */
 export interface Answers {

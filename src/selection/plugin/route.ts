@@ -3,7 +3,7 @@ import { isIP } from "node:net";
 import type { Service } from "../../api/kubernetes.js";
 import type { KubeClient } from "../../kube/client.js";
 import { paths } from "../../kube/paths.js";
-import { parseServiceName, type SelectorSpec } from "../selector-object.js";
+import { parseServiceName, type SelectorSpec } from "../common/selector-object.js";
 
 export interface PluginRoute {
   /** As gRPC writes it, such as `unix:/run/leader.sock`. */

@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from "../../api/json.js";
-import type { Budget } from "../limits.js";
-import { emptyMap, Float, isMap, isNil, sortedEntries, type Data } from "../values.js";
+import type { Budget } from "../common/limits.js";
+import { emptyMap, Float, isMap, isNil, sortedEntries, type Data } from "../common/values.js";
 import { codeOf, hex } from "./quote.js";
 
 /** The JSON text that Go writes: keys in order, and the characters of HTML escaped. */

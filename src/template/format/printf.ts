@@ -1,6 +1,6 @@
-import type { Budget } from "../limits.js";
-import { Spliced } from "../spliced.js";
-import { isInt, plain, type Value } from "../values.js";
+import type { Budget } from "../common/limits.js";
+import { Spliced } from "../common/spliced.js";
+import { isInt, plain, type Value } from "../common/values.js";
 import { directiveOf, type Directive } from "./scalars.js";
 import { format, showTyped } from "./verbs.js";
 

@@ -1,5 +1,5 @@
 import { own } from "../../api/json.js";
-import type { Budget } from "../limits.js";
+import type { Budget } from "../common/limits.js";
 
 const named = { "\x07": "a", "\b": "b", "\t": "t", "\n": "n", "\v": "v", "\f": "f", "\r": "r", "\\": "\\" };
 const notAscii = /["'\\]|[^ -~]/gu;

@@ -1,4 +1,4 @@
-import type { Budget } from "../limits.js";
+import type { Budget } from "../common/limits.js";
 import { isScalar } from "../syntax/literals.js";
 import { formatFloat } from "./float.js";
 import { codeOf, goQuote, hex, isPrintable } from "./quote.js";

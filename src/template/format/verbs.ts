@@ -1,5 +1,15 @@
-import type { Budget } from "../limits.js";
-import { Absent, floatOf, isInt, isMap, kindOf, sortedEntries, type Data, type DataMap, type Kind } from "../values.js";
+import type { Budget } from "../common/limits.js";
+import {
+  Absent,
+  floatOf,
+  isInt,
+  isMap,
+  kindOf,
+  sortedEntries,
+  type Data,
+  type DataMap,
+  type Kind,
+} from "../common/values.js";
 import { directiveOf, formatInteger, formatReal, formatString, pad, type Directive } from "./scalars.js";
 
 const goTypes: Record<Kind, string> = {

@@ -1,5 +1,5 @@
 import { own } from "../../api/json.js";
-import type { Budget } from "../limits.js";
+import type { Budget } from "../common/limits.js";
 import { parseInteger } from "../syntax/literals.js";
 import { codeOf, hex } from "./quote.js";
 

@@ -1,7 +1,7 @@
-import type { Budget } from "../limits.js";
-import type { Segment, ValueSegment } from "../segment.js";
-import { generatedText, type Origin } from "../spliced.js";
-import { floatOf, isMap, sharedPrefix, sortedEntries, type Data } from "../values.js";
+import type { Budget } from "../common/limits.js";
+import type { Segment, ValueSegment } from "../common/segment.js";
+import { generatedText, type Origin } from "../common/spliced.js";
+import { floatOf, isMap, sharedPrefix, sortedEntries, type Data } from "../common/values.js";
 import { jsonText } from "./json.js";
 import { show } from "./verbs.js";
 import { yamlLine, yamlLines } from "./yaml-string.js";

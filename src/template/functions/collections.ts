@@ -1,8 +1,8 @@
 import { own } from "../../api/json.js";
-import { BadArgument } from "../errors.js";
+import { BadArgument } from "../common/errors.js";
 import { show } from "../format/verbs.js";
-import type { Run } from "../run.js";
-import { emptyMap, isMap, isNil, keysOf, wrongKind, type Data } from "../values.js";
+import type { Run } from "../runtime/run.js";
+import { emptyMap, isMap, isNil, keysOf, wrongKind, type Data } from "../common/values.js";
 import { data, fixed, int, list, map, string, variadic, type Library } from "./signature.js";
 
 export const collections: Library = {

@@ -3,7 +3,7 @@ import { own } from "../../api/json.js";
 import { jsonOf, jsonText, parseJson } from "../format/json.js";
 import { codeOf, hex, isPrintable } from "../format/quote.js";
 import { yamlSegments } from "../format/yaml.js";
-import { Spliced } from "../spliced.js";
+import { Spliced } from "../common/spliced.js";
 import { printParts } from "./printing.js";
 import { data, fixed, string, variadic, type Library, type TemplateFunction } from "./signature.js";
 

@@ -1,7 +1,7 @@
-import { BadArgument } from "../errors.js";
-import type { Run } from "../run.js";
-import { printedOf, type Segment, type TextSegment, type ValueSegment } from "../segment.js";
-import { generatedText, segmentsOf, Spliced } from "../spliced.js";
+import { BadArgument } from "../common/errors.js";
+import type { Run } from "../runtime/run.js";
+import { printedOf, type Segment, type TextSegment, type ValueSegment } from "../common/segment.js";
+import { generatedText, segmentsOf, Spliced } from "../common/spliced.js";
 import { fixed, int, kept, string, text, type Library } from "./signature.js";
 
 /** The functions that keep the segments of a string. */

@@ -1,5 +1,5 @@
-import { BadArgument, Failure } from "../errors.js";
-import type { Budget } from "../limits.js";
+import { BadArgument, Failure } from "../common/errors.js";
+import type { Budget } from "../common/limits.js";
 import {
   Absent,
   compareStrings,
@@ -12,7 +12,7 @@ import {
   plain,
   wrongKind,
   type Data,
-} from "../values.js";
+} from "../common/values.js";
 import { bool, data, fixed, kept, string, variadic, type Library } from "./signature.js";
 
 /** The message of `fail` and `required` ends up in an annotation and an Event. */

@@ -1,6 +1,6 @@
-import type { Budget } from "../limits.js";
+import type { Budget } from "../common/limits.js";
 import { fitsInt64, parseInteger } from "../syntax/literals.js";
-import { Absent, floatOf, int64, isInt, type Data } from "../values.js";
+import { Absent, floatOf, int64, isInt, type Data } from "../common/values.js";
 import { data, fixed, variadic, type Library } from "./signature.js";
 
 export const numbers: Library = {

@@ -1,10 +1,10 @@
 import { printf } from "../format/printf.js";
 import { goQuote } from "../format/quote.js";
 import { show } from "../format/verbs.js";
-import type { Run } from "../run.js";
-import type { ValueSegment } from "../segment.js";
-import { jointMark, marked, Spliced } from "../spliced.js";
-import { Absent, kindOf, type Value } from "../values.js";
+import type { Run } from "../runtime/run.js";
+import type { ValueSegment } from "../common/segment.js";
+import { jointMark, marked, Spliced } from "../common/spliced.js";
+import { Absent, kindOf, type Value } from "../common/values.js";
 import { data, fixed, kept, string, text, variadic, type Library } from "./signature.js";
 
 type Part = string | Spliced;

@@ -1,6 +1,6 @@
-import type { Run } from "../run.js";
-import { Spliced } from "../spliced.js";
-import { isInt, isMap, isNil, plain, wrongKind, type Data, type DataMap, type Value } from "../values.js";
+import type { Run } from "../runtime/run.js";
+import { Spliced } from "../common/spliced.js";
+import { isInt, isMap, isNil, plain, wrongKind, type Data, type DataMap, type Value } from "../common/values.js";
 
 export type Apply = (args: Value[], run: Run) => Value;
 

@@ -1,5 +1,5 @@
 import { show } from "../format/verbs.js";
-import type { Budget } from "../limits.js";
+import type { Budget } from "../common/limits.js";
 import { data, fixed, int, string, type Library } from "./signature.js";
 
 export const strings: Library = {

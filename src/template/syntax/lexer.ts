@@ -1,5 +1,5 @@
-import { excerpt, TemplateError, type Position } from "../errors.js";
-import { limits } from "../limits.js";
+import { excerpt, TemplateError, type Position } from "../common/errors.js";
+import { limits } from "../common/limits.js";
 import type { Site, Text } from "./tree.js";
 
 export interface Token extends Position {

@@ -1,6 +1,6 @@
 import { own } from "../../api/json.js";
-import { excerpt, TemplateError } from "../errors.js";
-import { Float, int64 } from "../values.js";
+import { excerpt, TemplateError } from "../common/errors.js";
+import { Float, int64 } from "../common/values.js";
 import type { Token } from "./lexer.js";
 
 /** An int64 in binary with an underscore after each digit is shorter. */

@@ -1,5 +1,5 @@
-import { TemplateError } from "../errors.js";
-import { Absent } from "../values.js";
+import { TemplateError } from "../common/errors.js";
+import { Absent } from "../common/values.js";
 import { lex, type Tag } from "./lexer.js";
 import { checkNesting, TagParser, type Arities } from "./pipeline.js";
 import type { Control, Expression, Invocation, Site, Statement, Text, Tree } from "./tree.js";

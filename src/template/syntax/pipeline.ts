@@ -1,8 +1,8 @@
 import { didYouMean } from "../../api/nearest.js";
-import { excerpt, TemplateError, type Position } from "../errors.js";
-import { limits } from "../limits.js";
-import { marked } from "../spliced.js";
-import type { Value } from "../values.js";
+import { excerpt, TemplateError, type Position } from "../common/errors.js";
+import { limits } from "../common/limits.js";
+import { marked } from "../common/spliced.js";
+import type { Value } from "../common/values.js";
 import type { Tag, Token } from "./lexer.js";
 import { characterOf, numberOf, stringOf } from "./literals.js";
 import type { Call, Expression, Site } from "./tree.js";

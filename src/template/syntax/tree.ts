@@ -1,6 +1,6 @@
-import type { Position } from "../errors.js";
-import type { Origin } from "../spliced.js";
-import type { Value } from "../values.js";
+import type { Position } from "../common/errors.js";
+import type { Origin } from "../common/spliced.js";
+import type { Value } from "../common/values.js";
 
 export interface Site extends Position, Origin {}
 

@@ -1,4 +1,4 @@
-import { TemplateError } from "../errors.js";
+import { TemplateError } from "../common/errors.js";
 import type { Token } from "./lexer.js";
 
 /** The variables in scope at one point of a definition. Each declaration gets a slot of its own. */

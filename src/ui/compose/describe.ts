@@ -1,6 +1,6 @@
 // From a JSON Schema to the shape of its form.
 import { z } from "zod";
-import { podSelector } from "../../selection/pod-schema.js";
+import { podSelector } from "../../selection/common/pod-schema.js";
 import type { Condition, Field, GroupShape, ScalarShape, Shape } from "../form/shape.js";
 import { hintAt } from "./hints.js";
 

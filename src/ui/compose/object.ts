@@ -3,7 +3,7 @@ import { InputError } from "../../api/errors.js";
 import type { JsonObject } from "../../api/json.js";
 import { chaosApiVersion } from "../../api/names.js";
 import { quoted } from "../../api/quoted.js";
-import { fieldOfKind } from "../../controller/embedded.js";
+import { fieldOfKind } from "../../controller/common/embedded.js";
 import { textOf } from "../form/draft.js";
 import { everyStep, hasSteps, places, specOf, type FaultDraft, type Form, type Step } from "../form/form.js";
 import type { Shapes } from "../form/shape.js";

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { statusCheckSpec } from "../../controller/check/spec.js";
 import { timingFields } from "../../controller/schedule/spec.js";
-import { templateSpec } from "../../controller/workflow/template.js";
-import type { FaultKind } from "../../faults/kind.js";
+import { templateSpec } from "../../controller/workflow/spec/template.js";
+import type { FaultKind } from "../../faults/common/kind.js";
 import type { Field, GroupShape, Shapes } from "../form/shape.js";
 import { describe } from "./describe.js";
 

@@ -3,10 +3,10 @@ import { InputError } from "../../api/errors.js";
 import { defaultLimits } from "../../api/limits.js";
 import { describeProblems, inspect } from "../../api/schema.js";
 import { plan, type Plan, type Proposal } from "../../client/plan.js";
-import { faultKindOf } from "../../controller/embedded.js";
-import type { FaultKind } from "../../faults/kind.js";
+import { faultKindOf } from "../../controller/common/embedded.js";
+import type { FaultKind } from "../../faults/common/kind.js";
 import type { KubeClient } from "../../kube/client.js";
-import { selectionSpec } from "../../selection/spec.js";
+import { selectionSpec } from "../../selection/common/spec.js";
 
 interface Aimed {
   kind: string;

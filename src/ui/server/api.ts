@@ -4,9 +4,9 @@ import express, { type ErrorRequestHandler, type Router } from "express";
 import { InputError, messageOf } from "../../api/errors.js";
 import { stringify } from "../../api/json.js";
 import { ApiError, UnreachableError } from "../../kube/errors.js";
-import type { Cluster } from "./cluster.js";
+import type { Cluster } from "./common/cluster.js";
 import { refuse } from "./guards.js";
-import type { Route } from "./route.js";
+import type { Route } from "./common/route.js";
 
 /** What a ConfigMap, and so a template, may hold. */
 const mostMebibytes = 1;

@@ -4,7 +4,7 @@ import type { AddressInfo } from "node:net";
 import express from "express";
 import { InputError, messageOf } from "../../api/errors.js";
 import { api, explainFailure } from "./api.js";
-import type { Cluster } from "./cluster.js";
+import type { Cluster } from "./common/cluster.js";
 import { onlyOwnHost, onlyOwnOrigin, onlyWithToken, refuse, withSafeHeaders } from "./guards.js";
 import { routes } from "./routes/index.js";
 

@@ -2,7 +2,7 @@ import { messageOf } from "../../api/errors.js";
 import type { Pod } from "../../api/kubernetes.js";
 import { skip, type Skip } from "../../injection/decide.js";
 import { inject, type Outcome, type Settings } from "../../injection/inject.js";
-import { notInjectedPatch } from "../../injection/markers.js";
+import { notInjectedPatch } from "../../injection/merge/markers.js";
 import type { CatalogSource } from "../../sources/source.js";
 import { concerns, namespaceOf, type AdmissionRequest, type Handler, type Verdict } from "../server/review.js";
 import type { Reporter } from "./reporter.js";

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ConfigMap } from "../../api/kubernetes.js";
 import type { Catalog } from "../../injection/catalog.js";
-import { describeFinding, type Finding } from "../../injection/finding.js";
+import { describeFinding, type Finding } from "../../injection/common/finding.js";
 import { lintConfigMap } from "../../injection/lint.js";
 import type { CatalogSource } from "../../sources/source.js";
 import { concerns, namespaceOf, type AdmissionRequest, type Handler, type Verdict } from "../server/review.js";

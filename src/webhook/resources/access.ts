@@ -1,5 +1,5 @@
 import { chaosGroup } from "../../api/names.js";
-import type { Right, CustomResource } from "../../controller/custom-resource.js";
+import type { Right, CustomResource } from "../../controller/common/custom-resource.js";
 import { paths, type KubeClient } from "../../kube/client.js";
 import { namespaceOf, type AdmissionRequest } from "../server/review.js";
 

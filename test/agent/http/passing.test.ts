@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
-import { dialTcp } from "../../../src/agent/http/sockets.js";
+import { dialTcp } from "../../../src/agent/http/wire/sockets.js";
 import { until } from "../../support/until.js";
 import { chunked, get, head, listen, ok, Peer, post, startProxy, startWire } from "./rig.js";
 

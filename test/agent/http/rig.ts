@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import { HttpProxy, type Accepted, type Route } from "../../../src/agent/http/proxy.js";
-import { dialTcp } from "../../../src/agent/http/sockets.js";
+import { dialTcp } from "../../../src/agent/http/wire/sockets.js";
 import { checkHttpRule, type HttpDraft } from "../../../src/api/http-check.js";
 import { until, untilTrue } from "../../support/until.js";
 

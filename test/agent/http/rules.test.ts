@@ -1,6 +1,6 @@
 import fc from "fast-check";
-import { matchesWildcard } from "../../../src/agent/http/match.js";
-import { RuleSet, type Scope } from "../../../src/agent/http/rules.js";
+import { matchesWildcard } from "../../../src/agent/http/faults/match.js";
+import { RuleSet, type Scope } from "../../../src/agent/http/faults/rules.js";
 import { checkHttpRule } from "../../../src/api/http-check.js";
 
 function under(draft, scope: Scope = {}) {

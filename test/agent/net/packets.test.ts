@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { Memory } from "../../../src/agent/kernel/memory.js";
-import { attribute, message } from "../../../src/agent/net/netlink.js";
+import { attribute, message } from "../../../src/agent/net/common/netlink.js";
 import { Effects } from "../../../src/agent/net/packets/effects.js";
 import { Held } from "../../../src/agent/net/packets/held.js";
 import { Inbox, packetAttribute } from "../../../src/agent/net/packets/inbox.js";

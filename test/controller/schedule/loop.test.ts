@@ -1,6 +1,6 @@
 // The loop between the caches and the reconciler, with an API server that fails on demand.
-import { childOf } from "../../../src/controller/children.js";
-import { Objects } from "../../../src/controller/objects.js";
+import { childOf } from "../../../src/controller/common/children.js";
+import { Objects } from "../../../src/controller/common/objects.js";
 import { customResources } from "../../../src/controller/resources.js";
 import { startSchedules } from "../../../src/controller/schedule/loop.js";
 import { paths } from "../../../src/kube/client.js";

@@ -1,6 +1,6 @@
 import { errno as codes } from "../../../api/errno.js";
 import type { IoRule } from "../../../api/io-fault.js";
-import { draw } from "../../draw.js";
+import { draw } from "../../common/draw.js";
 import { counter, mark, type Fault, type Hit } from "./fault.js";
 
 /** One thing that a rule can ask for. It adds its part to the hit, given a fair number from 0 up to 1. */

@@ -1,4 +1,4 @@
-import { draw } from "../../draw.js";
+import { draw } from "../../common/draw.js";
 import type { Damage } from "./fault.js";
 
 const purpose = { count: 0, start: 1, length: 2, byte: 3 } as const;

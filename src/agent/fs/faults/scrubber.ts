@@ -1,10 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { messageOf } from "../../../api/errors.js";
-import type { Log } from "../../log.js";
+import type { Log } from "../../common/log.js";
 import { field } from "../state/node-records.js";
 import type { Nodes } from "../state/nodes.js";
-import type { MountedVolume } from "../volume.js";
+import type { MountedVolume } from "../common/volume.js";
 import type { Traces } from "./traces.js";
 
 /** With a node's number, a name in a volume's root that only the scrubber can look up. */

@@ -4,7 +4,7 @@ import { hasHadBacking } from "../state/io-modes.js";
 import { firstNode } from "../state/node-index.js";
 import { field } from "../state/node-records.js";
 import type { Nodes } from "../state/nodes.js";
-import type { MountedVolume } from "../volume.js";
+import type { MountedVolume } from "../common/volume.js";
 import type { Call } from "./operation.js";
 
 /** Long enough for cached reads to cost nothing, and short enough that few nodes need expiring when a fault starts. */

@@ -10,7 +10,7 @@ import type { Descriptors } from "../state/descriptors.js";
 import type { Handles } from "../state/handles.js";
 import type { Nodes } from "../state/nodes.js";
 import type { Seats } from "../state/seats.js";
-import type { MountedVolume } from "../volume.js";
+import type { MountedVolume } from "../common/volume.js";
 
 /** The request in hand and a worker's means to serve it. Each worker has one, which it fills anew for each request. */
 export interface Call {

@@ -6,7 +6,7 @@ import { libc } from "../../kernel/libc.js";
 import { handleField } from "../state/handles.js";
 import { hasHadBacking, joinOpeners, leaveOpeners } from "../state/io-modes.js";
 import { none } from "../state/node-records.js";
-import { isSeenAs } from "../views.js";
+import { isSeenAs } from "../common/views.js";
 import type { Call } from "./operation.js";
 
 const FOPEN_DIRECT_IO = 1;

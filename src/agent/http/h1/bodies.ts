@@ -1,7 +1,7 @@
 // What can be done with the body that lies ahead in a lane.
-import type { Budget } from "../budget.js";
-import { gatherMs, maxPatchBytes, obstacleToPatch, unpatched } from "../content.js";
-import type { Hit } from "../hit.js";
+import type { Budget } from "../wire/budget.js";
+import { gatherMs, maxPatchBytes, obstacleToPatch, unpatched } from "../wire/content.js";
+import type { Hit } from "../faults/hit.js";
 import { BodyScanner } from "./body-scanner.js";
 import type { Lane } from "./lane.js";
 import { type Framing, type Head, Unreadable } from "./message.js";

@@ -1,10 +1,10 @@
 import type { Socket } from "node:net";
-import type { Log } from "../../log.js";
-import type { Budget } from "../budget.js";
-import type { RequestHead } from "../head.js";
-import { type Hit, hold } from "../hit.js";
-import type { ConnectionRules } from "../rules.js";
-import { hangUp, reset, resetSoon } from "../sockets.js";
+import type { Log } from "../../common/log.js";
+import type { Budget } from "../wire/budget.js";
+import type { RequestHead } from "../wire/head.js";
+import { type Hit, hold } from "../faults/hit.js";
+import type { ConnectionRules } from "../faults/rules.js";
+import { hangUp, reset, resetSoon } from "../wire/sockets.js";
 import { Lane, stopped } from "./lane.js";
 
 export interface Connection {

@@ -1,8 +1,8 @@
 // The heads of HTTP/1 messages, after RFC 9112. What two servers might read in two ways is not read at all.
 import type { Pair } from "../../../api/http-fault.js";
-import { allowsBody, type RequestHead, type ResponseHead } from "../head.js";
-import { reasonOf } from "../status.js";
-import type { UnreadableReason } from "../tally.js";
+import { allowsBody, type RequestHead, type ResponseHead } from "../wire/head.js";
+import { reasonOf } from "../wire/status.js";
+import type { UnreadableReason } from "../faults/tally.js";
 
 /** There is no telling where the next message begins. */
 export class Unreadable extends Error {

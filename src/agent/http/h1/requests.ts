@@ -1,10 +1,10 @@
 // From the client to the server.
 import type { GrpcStatus } from "../../../api/http-fault.js";
-import { editRequest, hitsNeedingBody } from "../edit.js";
-import type { RequestHead } from "../head.js";
-import type { Hit } from "../hit.js";
+import { editRequest, hitsNeedingBody } from "../faults/edit.js";
+import type { RequestHead } from "../wire/head.js";
+import type { Hit } from "../faults/hit.js";
 import { dropBody, gatherBody, passBody, passIfWhole } from "./bodies.js";
-import { grpcAnswer } from "../grpc-status.js";
+import { grpcAnswer } from "../faults/grpc-status.js";
 import { hasMessageAhead, headAhead, readHead } from "./heads.js";
 import type { Link } from "./link.js";
 import { type Framing, type Request, requests, statusLine, writeHead } from "./message.js";

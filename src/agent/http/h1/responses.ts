@@ -1,9 +1,9 @@
 // From the server to the client.
-import { type EditedResponse, editResponse, hitsNeedingBody, suitToClient } from "../edit.js";
-import { valuesOf, withHeader } from "../head.js";
-import type { Hit } from "../hit.js";
+import { type EditedResponse, editResponse, hitsNeedingBody, suitToClient } from "../faults/edit.js";
+import { valuesOf, withHeader } from "../wire/head.js";
+import type { Hit } from "../faults/hit.js";
 import { dropBody, gatherBody, passBody, passIfWhole } from "./bodies.js";
-import { grpcAnswer } from "../grpc-status.js";
+import { grpcAnswer } from "../faults/grpc-status.js";
 import { hasMessageAhead, headAhead, readHead } from "./heads.js";
 import type { Exchange, Link } from "./link.js";
 import { type Framing, opensTunnel, type Response, responses, Unreadable } from "./message.js";

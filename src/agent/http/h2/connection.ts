@@ -1,4 +1,4 @@
-import type { Budget } from "../budget.js";
+import type { Budget } from "../wire/budget.js";
 import { Flag, type Frame, FrameType, maxStreamId, maxWindow, uint31 } from "./frames.js";
 import type { Headers, Lane, Piece } from "./lane.js";
 import type { Peer } from "./peer.js";

@@ -1,11 +1,11 @@
 // What the rules do to a stream.
-import type { Budget } from "../budget.js";
-import { obstacleToPatch } from "../content.js";
-import { type EditedResponse, editRequest, editResponse, hitsNeedingBody, suitToClient } from "../edit.js";
-import { grpcAnswer } from "../grpc-status.js";
-import { valuesOf, withoutHeaders } from "../head.js";
-import { type Hit, hold } from "../hit.js";
-import type { ConnectionRules } from "../rules.js";
+import type { Budget } from "../wire/budget.js";
+import { obstacleToPatch } from "../wire/content.js";
+import { type EditedResponse, editRequest, editResponse, hitsNeedingBody, suitToClient } from "../faults/edit.js";
+import { grpcAnswer } from "../faults/grpc-status.js";
+import { valuesOf, withoutHeaders } from "../wire/head.js";
+import { type Hit, hold } from "../faults/hit.js";
+import type { ConnectionRules } from "../faults/rules.js";
 import type { Judge } from "./connection.js";
 import { gather } from "./gather.js";
 import { isGrpc, requestIn, responseIn, withRequest, withResponse } from "./heads.js";

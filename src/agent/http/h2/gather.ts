@@ -1,6 +1,6 @@
-import type { Budget } from "../budget.js";
-import { gatherMs, maxPatchBytes, unpatched } from "../content.js";
-import type { Hit } from "../hit.js";
+import type { Budget } from "../wire/budget.js";
+import { gatherMs, maxPatchBytes, unpatched } from "../wire/content.js";
+import type { Hit } from "../faults/hit.js";
 import type { Lane } from "./lane.js";
 
 /** Waits until a held lane has its whole body, and leaves it there. Gives the body, or a sentence of `unpatched`. */

@@ -1,8 +1,8 @@
 import type { Socket } from "node:net";
-import type { Budget } from "../budget.js";
-import { noteRead } from "../garbage.js";
-import type { ConnectionRules } from "../rules.js";
-import { hangUp, resetSoon } from "../sockets.js";
+import type { Budget } from "../wire/budget.js";
+import { noteRead } from "../wire/garbage.js";
+import type { ConnectionRules } from "../faults/rules.js";
+import { hangUp, resetSoon } from "../wire/sockets.js";
 import { Connection } from "./connection.js";
 import { judgeBy } from "./faults.js";
 import { Peer } from "./peer.js";

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, messageOf } from "../../../api/errors.js";
 import { defaultProxyPort, type HttpRule } from "../../../api/http-fault.js";
-import type { Counts, Driver } from "../../driver.js";
-import { Line } from "../../line.js";
+import type { Counts, Driver } from "../../common/driver.js";
+import { Line } from "../../common/line.js";
 import { HttpProxy } from "../proxy.js";
 import { addressesOf } from "./host.js";
 import { Redirect, type RedirectOptions } from "./redirect.js";

@@ -3,7 +3,7 @@ import { createServer, type Server, type Socket } from "node:net";
 import { InputError, messageOf } from "../../../api/errors.js";
 import { tcpSockets, tcpState } from "../../kernel/connections.js";
 import { originalDestination, plainAddress } from "../../kernel/sockets.js";
-import type { Log } from "../../log.js";
+import type { Log } from "../../common/log.js";
 import type { Flow } from "./scope.js";
 
 /** In these, the client has acknowledged all that we sent. */

@@ -4,7 +4,7 @@ import { destroySocket, type TcpSocket } from "../../kernel/connections.js";
 import { missingInKernel } from "../../kernel/missing.js";
 import { OwnedTable, Unsupported } from "../../kernel/nftables.js";
 import { connectMarked, plainAddress, type Endpoint } from "../../kernel/sockets.js";
-import type { Log } from "../../log.js";
+import type { Log } from "../../common/log.js";
 import type { Accepted, Route } from "../proxy.js";
 import { Entrance } from "./entrance.js";
 import { escapes } from "./escapes.js";

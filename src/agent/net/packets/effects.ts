@@ -1,5 +1,5 @@
 import type { Chance, NetRule } from "../../../api/net-fault.js";
-import { draw } from "../../draw.js";
+import { draw } from "../../common/draw.js";
 import type { View } from "./queues.js";
 import { Shaper } from "./shaper.js";
 

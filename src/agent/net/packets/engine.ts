@@ -1,5 +1,5 @@
 import { netSides } from "../../../api/net-fault.js";
-import { counter, detachQueue, mark, queueOf } from "../layout.js";
+import { counter, detachQueue, mark, queueOf } from "../common/layout.js";
 import { type Actions, Effects, viewFor } from "./effects.js";
 import { Held } from "./held.js";
 import { Inbox } from "./inbox.js";

@@ -1,7 +1,7 @@
 import { libc } from "../../kernel/libc.js";
 import { Memory } from "../../kernel/memory.js";
 import { NLMSG_ERROR } from "../../kernel/sockets.js";
-import { aligned, field } from "../netlink.js";
+import { aligned, field } from "../common/netlink.js";
 import { maxCopiedBytes, messageType } from "./queues.js";
 
 export const packetAttribute = { header: 1, verdict: 2, mark: 3, payload: 10, fullLength: 13 };

@@ -3,8 +3,8 @@ import { errno } from "../../../api/errno.js";
 import { InputError } from "../../../api/errors.js";
 import { SystemError } from "../../kernel/errors.js";
 import { missingInKernel } from "../../kernel/missing.js";
-import { allQueues } from "../layout.js";
-import { attribute, bigEndian, closeOnFailure, message, openNetfilter, request, send } from "../netlink.js";
+import { allQueues } from "../common/layout.js";
+import { attribute, bigEndian, closeOnFailure, message, openNetfilter, request, send } from "../common/netlink.js";
 import { maxHeldPackets } from "./held.js";
 
 const NFNL_SUBSYS_QUEUE = 3 << 8;

@@ -4,8 +4,8 @@ import { messageOf } from "../../../api/errors.js";
 import { shipped } from "../../../api/release.js";
 import { check } from "../../kernel/errors.js";
 import { bind } from "../../kernel/libc.js";
-import type { Log } from "../../log.js";
-import { closeOnFailure, hostOrder } from "../netlink.js";
+import type { Log } from "../../common/log.js";
+import { closeOnFailure, hostOrder } from "../common/netlink.js";
 import type { Treatment } from "./engine.js";
 import { openQueues } from "./queues.js";
 

@@ -2,7 +2,7 @@ import { check } from "../../kernel/errors.js";
 import { libc } from "../../kernel/libc.js";
 import { Memory } from "../../kernel/memory.js";
 import { NLM_F_REQUEST } from "../../kernel/sockets.js";
-import { aligned, field } from "../netlink.js";
+import { aligned, field } from "../common/netlink.js";
 import type { Passage } from "./held.js";
 import { packetAttribute } from "./inbox.js";
 import { maxCopiedBytes, messageType } from "./queues.js";

@@ -1,6 +1,6 @@
 // nftables' commands as netlink messages. The numbers are those of linux/netfilter/nf_tables.h. We write them ourselves
 // because nft has no syntax for iptables' NFQUEUE target, and only the socket that owns a table may add a rule to it.
-import { attribute, bigEndian, message, request } from "../netlink.js";
+import { attribute, bigEndian, message, request } from "../common/netlink.js";
 
 /** IPv4 and IPv6 have a table each, since `dup` works in no table that serves both. */
 export interface IpFamily {

@@ -1,5 +1,5 @@
 // The rules that copy packets. The kernel does the copying, since sending a packet of our own would need NET_RAW.
-import { detachQueue, mark, type Side } from "../layout.js";
+import { detachQueue, mark, type Side } from "../common/layout.js";
 import type { IpFamily, Rule } from "./commands.js";
 import {
   byte,

@@ -1,5 +1,5 @@
 // The parts of a rule. Each loads a register or acts on one. The numbers are those of linux/netfilter/nf_tables.h.
-import { attribute, bigEndian, hostOrder } from "../netlink.js";
+import { attribute, bigEndian, hostOrder } from "../common/netlink.js";
 import type { IpFamily, Rule } from "./commands.js";
 
 /** The first of the 32-bit registers. A longer value runs on into the next ones. */

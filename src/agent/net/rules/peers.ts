@@ -1,5 +1,5 @@
 import type { NetPeer } from "../../../api/net-fault.js";
-import { bigEndian } from "../netlink.js";
+import { bigEndian } from "../common/netlink.js";
 import type { IpFamily, SetShape } from "./commands.js";
 
 /** The peers of one prefix length, with ports or without: one lookup in a hash table, however many they are. */

@@ -1,7 +1,7 @@
 import { InputError } from "../../../api/errors.js";
 import { indexOfDevice } from "../../kernel/sockets.js";
-import { mark, type Side } from "../layout.js";
-import { bigEndian, hostOrder } from "../netlink.js";
+import { mark, type Side } from "../common/layout.js";
+import { bigEndian, hostOrder } from "../common/netlink.js";
 import { type IpFamily, ipv6, type Rule } from "./commands.js";
 import {
   appendPort,

@@ -1,8 +1,8 @@
 // A StatusCheck step.
 import type { JsonObject } from "../../../api/json.js";
 import type { StatusCheck } from "../../../api/status-check.js";
-import { childOf } from "../../children.js";
-import { isCutShort } from "../marks.js";
+import { childOf } from "../../common/children.js";
+import { isCutShort } from "./marks.js";
 import { deadlineOf, durationOf, endingAt, followOwn, type Sight } from "./child.js";
 import type { Outcome } from "./outcome.js";
 import type { Pass } from "./pass.js";

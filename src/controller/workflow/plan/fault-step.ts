@@ -1,5 +1,5 @@
 // A scored step: its probes, in order around its fault.
-import { isOneShot } from "../endings.js";
+import { isOneShot } from "../spec/endings.js";
 import { deadlineOf } from "./child.js";
 import { followFault } from "./fault.js";
 import type { Outcome } from "./outcome.js";

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { isPaused } from "../../../api/experiment.js";
 import type { StepStatus } from "../../../api/workflow.js";
-import { birthOf, stepOf } from "../marks.js";
-import { shortened } from "../room.js";
+import { birthOf, stepOf } from "./marks.js";
+import { shortened } from "../spec/room.js";
 import type { Action, Scene, Why } from "./scene.js";
 import type { Node } from "./tree.js";
 

@@ -3,7 +3,7 @@ import { isEnded } from "../../../api/experiment.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { annotation } from "../../../api/names.js";
 import type { StepStatus } from "../../../api/workflow.js";
-import { defaultWeight } from "../spec.js";
+import { defaultWeight } from "../spec/spec.js";
 import { Pass } from "./pass.js";
 import type { Action, Scene, Why } from "./scene.js";
 import { isScored, type Node } from "./tree.js";

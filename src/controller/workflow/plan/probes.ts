@@ -1,8 +1,8 @@
 // The probes of a fault step. Each runs as one StatusCheck, or as two.
 import type { StatusCheck } from "../../../api/status-check.js";
 import type { ProbeStatus } from "../../../api/workflow.js";
-import { childOf } from "../../children.js";
-import type { Probe } from "../spec.js";
+import { childOf } from "../../common/children.js";
+import type { Probe } from "../spec/spec.js";
 import { hasResults, outcomeOf } from "./check-step.js";
 import { durationOf, follow, type Sight } from "./child.js";
 import type { Outcome } from "./outcome.js";

@@ -2,9 +2,9 @@
 import { parseDuration } from "../../../api/duration.js";
 import type { JsonObject } from "../../../api/json.js";
 import type { Workflow } from "../../../api/workflow.js";
-import { childName } from "../../children.js";
-import { isOpenCheck } from "../endings.js";
-import type { Probe, Template, WorkflowSpec } from "../spec.js";
+import { childName } from "../../common/children.js";
+import { isOpenCheck } from "../spec/endings.js";
+import type { Probe, Template, WorkflowSpec } from "../spec/spec.js";
 
 /** When one of a probe's checks runs: before the fault, while it is on, after it, or from first to last. */
 export type Moment = "before" | "during" | "after" | "throughout";

@@ -1,8 +1,8 @@
 // Carries out what a plan asks for.
 import { messageOf } from "../../../api/errors.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
-import { isLasting, pauseMarks, resumeMarks } from "../../children.js";
-import { endMarks } from "../marks.js";
+import { isLasting, pauseMarks, resumeMarks } from "../../common/children.js";
+import { endMarks } from "../plan/marks.js";
 import type { Action, Attempt } from "../plan/scene.js";
 import type { TaskResult } from "../task/branches.js";
 import { taskFailure } from "../task/judge.js";

@@ -1,5 +1,5 @@
 import type { KubeObject } from "../../../api/kubernetes.js";
-import { workflowUidOf } from "../marks.js";
+import { workflowUidOf } from "../plan/marks.js";
 import { Family } from "./family.js";
 import type { Ports } from "./ports.js";
 

@@ -3,8 +3,8 @@ import type { Clock } from "../../../api/clock.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
 import type { WorkflowStatus } from "../../../api/workflow.js";
 import type { Occurrence } from "../../../kube/events.js";
-import type { Objects } from "../../objects.js";
-import type { Template } from "../spec.js";
+import type { Objects } from "../../common/objects.js";
+import type { Template } from "../spec/spec.js";
 import type { TaskResult } from "../task/branches.js";
 
 /** As `Objects`, and for the pods of Tasks too. */

@@ -1,8 +1,8 @@
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { finalizer } from "../../../api/names.js";
 import type { StepStatus, Workflow, WorkflowStatus } from "../../../api/workflow.js";
-import { subjectOf } from "../../objects.js";
-import { isOver } from "../marks.js";
+import { subjectOf } from "../../common/objects.js";
+import { isOver } from "../plan/marks.js";
 import { pendingSteps, plan, type Plan } from "../plan/plan.js";
 import type { Why } from "../plan/scene.js";
 import { savedAbortOf, stateOf, statusOf, type Standing } from "../plan/status.js";

@@ -2,8 +2,8 @@ import type { KubeObject } from "../../../api/kubernetes.js";
 import { workflowLabel } from "../../../api/names.js";
 import { Cache } from "../../../kube/cache.js";
 import { paths } from "../../../kube/client.js";
-import type { LoopTools } from "../../loop.js";
-import { trimBookkeeping } from "../../trim.js";
+import type { LoopTools } from "../../common/loop.js";
+import { trimBookkeeping } from "../../common/trim.js";
 import type { Store } from "./ports.js";
 
 type OnChange = (now: KubeObject | undefined, before: KubeObject | undefined) => void;

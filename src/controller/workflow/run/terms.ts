@@ -3,7 +3,7 @@ import { check, describeProblems } from "../../../api/schema.js";
 import type { Workflow } from "../../../api/workflow.js";
 import type { Why } from "../plan/scene.js";
 import { unfold, type Node } from "../plan/tree.js";
-import { workflowSpec } from "../spec.js";
+import { workflowSpec } from "../spec/spec.js";
 
 export function termsOf(workflow: Workflow): { nodes?: [Node, ...Node[]]; refusal?: Why } {
   const { startTime, state, reason } = workflow.status ?? {};

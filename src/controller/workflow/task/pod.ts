@@ -1,6 +1,6 @@
 import type { KubeObject, Pod } from "../../../api/kubernetes.js";
 import { annotation, taskLabel } from "../../../api/names.js";
-import { referenceTo } from "../../children.js";
+import { referenceTo } from "../../common/children.js";
 import type { Task } from "./spec.js";
 
 export interface TaskOrder {

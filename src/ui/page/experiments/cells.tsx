@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Row, State } from "../../server/experiments/row.js";
-import { href } from "../address.js";
+import { href } from "../common/address.js";
 import { Badge, type Tone } from "../parts/badge.js";
 
 const tones: Record<State, Tone> = {

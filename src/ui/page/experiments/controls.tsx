@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { messageOf } from "../../../api/errors.js";
 import type { Row } from "../../server/experiments/row.js";
-import { call } from "../api.js";
+import { call } from "../common/api.js";
 import { Confirm } from "../parts/confirm.js";
 import { Dialog } from "../parts/dialog.js";
 import { ErrorPanel } from "../parts/error-panel.js";

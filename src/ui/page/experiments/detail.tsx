@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Named } from "../../server/experiments/read.js";
 import type { Row } from "../../server/experiments/row.js";
-import { href } from "../address.js";
-import { useLive } from "../live.js";
+import { href } from "../common/address.js";
+import { useLive } from "../common/live.js";
 import { Code } from "../parts/code.js";
 import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";

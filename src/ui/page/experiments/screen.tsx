@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { ScreenProps } from "../screen.js";
+import type { ScreenProps } from "../common/screen.js";
 import { Detail } from "./detail.js";
 import { List } from "./list.js";
 

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { call, type Result } from "../api.js";
+import { call, type Result } from "../common/api.js";
 import { Badge } from "../parts/badge.js";
 import { Code } from "../parts/code.js";
 import { Confirm } from "../parts/confirm.js";

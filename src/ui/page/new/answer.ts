@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Input, Result, RouteName } from "../api.js";
-import { useLive, type Live } from "../live.js";
+import type { Input, Result, RouteName } from "../common/api.js";
+import { useLive, type Live } from "../common/live.js";
 
 export interface Answer<T> extends Live<T> {
   /** Otherwise `data` is for an earlier input. */

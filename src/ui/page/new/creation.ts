@@ -2,8 +2,8 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../api/errors.js";
 import type { Created } from "../../compose/create.js";
 import type { Preview } from "../../compose/preview.js";
-import { format } from "../address.js";
-import { call } from "../api.js";
+import { format } from "../common/address.js";
+import { call } from "../common/api.js";
 import type { Answer } from "./answer.js";
 import { reveal } from "./problems.js";
 

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Preview } from "../../compose/preview.js";
 import type { FormProblem } from "../../compose/values.js";
-import { useAction } from "../action.js";
+import { useAction } from "../common/action.js";
 import { Code } from "../parts/code.js";
 import { ErrorPanel } from "../parts/error-panel.js";
 import { reveal, toneOf } from "./problems.js";

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import { useAction } from "../action.js";
+import { useAction } from "../common/action.js";
 import { Dialog } from "./dialog.js";
 import { ErrorPanel } from "./error-panel.js";
 

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { Live } from "../live.js";
+import type { Live } from "../common/live.js";
 import { ErrorPanel } from "./error-panel.js";
 
 interface Props<T> {

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Live } from "../live.js";
+import type { Live } from "../common/live.js";
 
 export interface Group {
   title: string;

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
-import { useLive } from "../live.js";
+import { useLive } from "../common/live.js";
 import { ErrorPanel } from "../parts/error-panel.js";
 import { Heading } from "../parts/heading.js";
-import type { ScreenProps } from "../screen.js";
+import type { ScreenProps } from "../common/screen.js";
 import { Arguments } from "../templates/arguments.js";
 import { Editor } from "./editor.js";
 import { Outcome } from "./outcome.js";

@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../api/errors.js";
-import { call } from "../api.js";
+import { call } from "../common/api.js";
 import type { Draft } from "./use-trial.js";
 
 /** The draft, and where its template and pod came from, as in the playground's address. */

@@ -1,6 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import { messageOf } from "../../../api/errors.js";
-import { call, type Input, type Result } from "../api.js";
+import { call, type Input, type Result } from "../common/api.js";
 
 export type Draft = Input<"playground/try">;
 

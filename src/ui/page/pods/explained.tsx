@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
-import { href } from "../address.js";
-import type { Result } from "../api.js";
-import { useLive } from "../live.js";
+import { href } from "../common/address.js";
+import type { Result } from "../common/api.js";
+import { useLive } from "../common/live.js";
 import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";
 import { Table, type Column } from "../parts/table.js";

@@ -1,13 +1,13 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { PodRow } from "../../server/routes/pods.js";
-import { href } from "../address.js";
-import { useLast } from "../last.js";
-import { useLive } from "../live.js";
+import { href } from "../common/address.js";
+import { useLast } from "../common/last.js";
+import { useLive } from "../common/live.js";
 import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";
 import { Table, type Column } from "../parts/table.js";
-import type { ScreenProps } from "../screen.js";
+import type { ScreenProps } from "../common/screen.js";
 import { Explained } from "./explained.js";
 import { StateBadge, states, type State } from "./state.js";
 

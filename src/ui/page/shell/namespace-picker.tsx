@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { useLive } from "../live.js";
+import { useLive } from "../common/live.js";
 
 interface Props {
   /** Empty for all. */

@@ -3,7 +3,7 @@ import { Experiments } from "../experiments/screen.js";
 import { New } from "../new/screen.js";
 import { Playground } from "../playground/screen.js";
 import { Pods } from "../pods/screen.js";
-import type { ScreenProps } from "../screen.js";
+import type { ScreenProps } from "../common/screen.js";
 import { Templates } from "../templates/screen.js";
 import { Workflows } from "../workflows/screen.js";
 

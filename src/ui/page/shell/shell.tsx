@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
 import { messageOf } from "../../../api/errors.js";
-import { format, href, useAddress } from "../address.js";
-import { useLive } from "../live.js";
+import { format, href, useAddress } from "../common/address.js";
+import { useLive } from "../common/live.js";
 import { ErrorPanel } from "../parts/error-panel.js";
 import { Loaded } from "../parts/loaded.js";
 import { NamespacePicker } from "./namespace-picker.js";

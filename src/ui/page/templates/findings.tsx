@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { Finding, Severity } from "../../../injection/finding.js";
+import type { Finding, Severity } from "../../../injection/common/finding.js";
 import { Badge, type Tone } from "../parts/badge.js";
 
 export const severityTones: Record<Severity, Tone> = { error: "bad", warning: "doubt", note: "quiet" };

@@ -1,12 +1,12 @@
 import type { VNode } from "preact";
 import type { ConfigRow, TemplateRow, Use } from "../../server/routes/templates.js";
-import { href } from "../address.js";
-import { useLive } from "../live.js";
+import { href } from "../common/address.js";
+import { useLive } from "../common/live.js";
 import { ErrorPanel } from "../parts/error-panel.js";
 import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";
 import { Table, type Column } from "../parts/table.js";
-import type { ScreenProps } from "../screen.js";
+import type { ScreenProps } from "../common/screen.js";
 import { Arguments } from "./arguments.js";
 import { Findings } from "./findings.js";
 

@@ -1,9 +1,9 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Summary } from "../../server/workflow-views.js";
-import { useAction } from "../action.js";
-import { go } from "../address.js";
-import { call } from "../api.js";
+import type { Summary } from "../../server/workflows/views.js";
+import { useAction } from "../common/action.js";
+import { go } from "../common/address.js";
+import { call } from "../common/api.js";
 import { Confirm } from "../parts/confirm.js";
 import { ErrorPanel } from "../parts/error-panel.js";
 

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { href } from "../address.js";
-import { useLast } from "../last.js";
-import { useLive } from "../live.js";
+import { href } from "../common/address.js";
+import { useLast } from "../common/last.js";
+import { useLive } from "../common/live.js";
 import { ErrorPanel } from "../parts/error-panel.js";
 import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { Summary } from "../../server/workflow-views.js";
-import { href } from "../address.js";
+import type { Summary } from "../../server/workflows/views.js";
+import { href } from "../common/address.js";
 import { standingOf, startOf, tones } from "./standing.js";
 
 interface Props {

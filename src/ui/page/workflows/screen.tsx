@@ -1,11 +1,11 @@
 import type { VNode } from "preact";
-import type { Summary } from "../../server/workflow-views.js";
-import { href } from "../address.js";
-import { useLive } from "../live.js";
+import type { Summary } from "../../server/workflows/views.js";
+import { href } from "../common/address.js";
+import { useLive } from "../common/live.js";
 import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";
 import { Table, type Column } from "../parts/table.js";
-import type { ScreenProps } from "../screen.js";
+import type { ScreenProps } from "../common/screen.js";
 import { OneWorkflow } from "./one.js";
 import { RunBadge, standingOf, startOf } from "./standing.js";
 

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Standing } from "../../../report/words.js";
-import type { Summary } from "../../server/workflow-views.js";
+import type { Summary } from "../../server/workflows/views.js";
 import { Badge, type Tone } from "../parts/badge.js";
 
 export const tones: Record<Standing | Summary["state"], Tone> = {

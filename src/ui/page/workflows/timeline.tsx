@@ -1,6 +1,6 @@
 import { h, type VNode } from "preact";
 import type { Shape } from "../../../report/shape.js";
-import type { Detail } from "../../server/workflow-views.js";
+import type { Detail } from "../../server/workflows/views.js";
 import { Paging } from "../parts/paging.js";
 
 interface Props {

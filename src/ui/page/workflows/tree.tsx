@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { StepRow } from "../../server/workflow-views.js";
+import type { StepRow } from "../../server/workflows/views.js";
 import { Badge } from "../parts/badge.js";
 import { Table, type Column } from "../parts/table.js";
 import { tones } from "./standing.js";

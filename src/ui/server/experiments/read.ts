@@ -2,12 +2,12 @@ import { messageOf } from "../../../api/errors.js";
 import type { Experiment, TargetRecord } from "../../../api/experiment.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
 import type { Schedule, Skip } from "../../../api/schedule.js";
-import { ownerOf } from "../../../controller/children.js";
+import { ownerOf } from "../../../controller/common/children.js";
 import { resourceOf } from "../../../controller/resources.js";
 import { faultKinds } from "../../../faults/index.js";
 import { hasStatus, paths } from "../../../kube/client.js";
 import { writeDocument } from "../../../yaml/write.js";
-import type { Cluster } from "../cluster.js";
+import type { Cluster } from "../common/cluster.js";
 import { experimentRow, inOrder, scheduleRow, type ExperimentRow, type ScheduleRow } from "./row.js";
 
 export interface Named {

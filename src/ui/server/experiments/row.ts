@@ -3,7 +3,7 @@ import { isPaused, type Experiment, type ExperimentState } from "../../../api/ex
 import type { Schedule } from "../../../api/schedule.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { annotation } from "../../../api/names.js";
-import { ownerOf } from "../../../controller/children.js";
+import { ownerOf } from "../../../controller/common/children.js";
 
 /** The controller's own states, and those of a change that it has yet to answer. */
 export type State = ExperimentState | "Pending" | "Pausing" | "Resuming" | "Deleting";

@@ -5,7 +5,7 @@ import type { ConfigMap, KubeObject, Pod } from "../../../api/kubernetes.js";
 import { annotation } from "../../../api/names.js";
 import { injectionsOf } from "../../../api/records.js";
 import { shipped } from "../../../api/release.js";
-import { templateKey } from "../../../injection/template-entry.js";
+import { templateKey } from "../../../injection/entries/template-entry.js";
 import type { KubeClient } from "../../../kube/client.js";
 import { paths } from "../../../kube/paths.js";
 import { filesIn, readYamlFile } from "../../../sources/documents.js";

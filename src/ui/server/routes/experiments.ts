@@ -3,7 +3,7 @@ import { prepareStop, resumeCommands, rowsOf, summaryOf } from "../../../client/
 import { stopAll } from "../../../controller/stop/stop.js";
 import { remove, setPaused } from "../experiments/change.js";
 import { detail, listedKinds, overview } from "../experiments/read.js";
-import { named, route, scope, shown } from "../route.js";
+import { named, route, scope, shown } from "../common/route.js";
 
 const ofKind = z.object({ kind: z.enum(listedKinds) });
 const shownRow = ofKind.extend(shown.shape);

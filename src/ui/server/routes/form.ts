@@ -6,7 +6,7 @@ import { shapesOf } from "../../compose/shapes.js";
 import { forecast, type Forecast } from "../../compose/targets.js";
 import type { Draft, Drafts } from "../../form/draft.js";
 import type { Form, Step } from "../../form/form.js";
-import { namespaceName, route } from "../route.js";
+import { namespaceName, route } from "../common/route.js";
 
 const shapes = shapesOf(faultKinds);
 

@@ -7,11 +7,11 @@ import { enforceLabel } from "../../../injection/rules/pod-security.js";
 import { paths } from "../../../kube/paths.js";
 import { listConfigMaps, templatesIn } from "../../../sources/cluster.js";
 import { writeDocument } from "../../../yaml/write.js";
-import type { Cluster } from "../cluster.js";
-import { injectorIn, podNamed, podsIn } from "../injector.js";
+import type { Cluster } from "../common/cluster.js";
+import { injectorIn, podNamed, podsIn } from "../common/injector.js";
 import { Sandbox } from "../playground/sandbox.js";
 import { samplePod, shippedTemplates, textOf, uninjected } from "../playground/starts.js";
-import { named, namespaceName, objectName, route } from "../route.js";
+import { named, namespaceName, objectName, route } from "../common/route.js";
 
 const sandbox = new Sandbox();
 

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { injectionsOf } from "../../../api/records.js";
 import { explainExisting } from "../../../injection/explain.js";
-import { describeFinding } from "../../../injection/finding.js";
-import { heldBy } from "../../../injection/markers.js";
+import { describeFinding } from "../../../injection/common/finding.js";
+import { heldBy } from "../../../injection/merge/markers.js";
 import { standingOf, type Standing } from "../../../injection/standing.js";
-import { homeOf, injectorIn, podNamed, podsIn } from "../injector.js";
-import { named, route, scope } from "../route.js";
+import { homeOf, injectorIn, podNamed, podsIn } from "../common/injector.js";
+import { named, route, scope } from "../common/route.js";
 
 export interface PodRow extends Standing {
   namespace: string;

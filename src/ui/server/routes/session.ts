@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { chaosGroup } from "../../../api/names.js";
 import { hasStatus, paths } from "../../../kube/client.js";
-import { route } from "../route.js";
+import { route } from "../common/route.js";
 
 const nothing = z.object({});
 

@@ -2,14 +2,14 @@ import { messageOf } from "../../../api/errors.js";
 import type { Pod } from "../../../api/kubernetes.js";
 import { formatLabels } from "../../../api/labels.js";
 import { injectionsOf } from "../../../api/records.js";
-import { argumentsOf } from "../../../injection/arguments.js";
+import { argumentsOf } from "../../../injection/common/arguments.js";
 import type { Catalog } from "../../../injection/catalog.js";
-import type { Finding } from "../../../injection/finding.js";
+import type { Finding } from "../../../injection/common/finding.js";
 import { lintConfigMap } from "../../../injection/lint.js";
-import { heldBy } from "../../../injection/markers.js";
+import { heldBy } from "../../../injection/merge/markers.js";
 import { changeSince } from "../../../injection/standing.js";
-import { injectorIn, podsIn, type Injector } from "../injector.js";
-import { route, scope } from "../route.js";
+import { injectorIn, podsIn, type Injector } from "../common/injector.js";
+import { route, scope } from "../common/route.js";
 
 export interface Use {
   pods: number;

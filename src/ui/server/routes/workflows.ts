@@ -4,10 +4,10 @@ import { annotation, workflowLabel } from "../../../api/names.js";
 import type { StatusCheck } from "../../../api/status-check.js";
 import type { Workflow } from "../../../api/workflow.js";
 import { paths } from "../../../kube/paths.js";
-import type { Cluster } from "../cluster.js";
+import type { Cluster } from "../common/cluster.js";
 import { annotate, remove, setPaused } from "../experiments/change.js";
-import { named, route, scope, shown } from "../route.js";
-import { detailOf, newestFirst, seriesAround, summaryOf } from "../workflow-views.js";
+import { named, route, scope, shown } from "../common/route.js";
+import { detailOf, newestFirst, seriesAround, summaryOf } from "../workflows/views.js";
 
 const workflows = paths.chaos("workflows");
 

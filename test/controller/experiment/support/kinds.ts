@@ -1,7 +1,7 @@
 // One kind for each way in which a fault ends. They act through `tools.call`, which is the network.
 import { Obstacle } from "../../../../src/api/obstacle.js";
 import { duration } from "../../../../src/api/schema.js";
-import { selectionSpec } from "../../../../src/selection/spec.js";
+import { selectionSpec } from "../../../../src/selection/common/spec.js";
 
 const common = { spec: selectionSpec({ duration: duration.optional() }), targets: () => "pod" };
 

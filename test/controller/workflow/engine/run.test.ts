@@ -1,4 +1,4 @@
-import { stepBytesOf } from "../../../../src/controller/workflow/room.js";
+import { stepBytesOf } from "../../../../src/controller/workflow/spec/room.js";
 import { ApiError } from "../../../../src/kube/errors.js";
 import { isOn } from "./support/children.js";
 import { fault, kill, probe, serial, suspend, task } from "./support/templates.js";

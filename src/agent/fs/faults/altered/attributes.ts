@@ -8,7 +8,7 @@ import { S_IFMT } from "../../linux/constants.js";
 import { statx } from "../../linux/files.js";
 import type { Memory } from "../../../kernel/memory.js";
 import { pathAt, type Call, type Operation } from "../../ops/operation.js";
-import { bearsMount } from "../../views.js";
+import { bearsMount } from "../../common/views.js";
 
 /** Offsets in `fuse_attr`, and in `fuse_statx`. A time has two: its seconds and its nanoseconds. */
 // prettier-ignore

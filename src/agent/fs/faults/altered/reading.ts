@@ -5,7 +5,7 @@ import { GETATTR_FH } from "../../fuse/protocol.js";
 import { statFd, status, statx } from "../../linux/files.js";
 import { pageSize } from "../../../kernel/libc.js";
 import type { Call, Operation } from "../../ops/operation.js";
-import { draw } from "../../../draw.js";
+import { draw } from "../../../common/draw.js";
 import type { Damage } from "../fault.js";
 import { spoil } from "../mistake.js";
 import { stage } from "../stains.js";

@@ -1,6 +1,6 @@
 // Runs the pure plan to its end, with children that do at once what it asks.
-import { pauseMarks, resumeMarks } from "../../../../../src/controller/children.js";
-import { endMarks } from "../../../../../src/controller/workflow/marks.js";
+import { pauseMarks, resumeMarks } from "../../../../../src/controller/common/children.js";
+import { endMarks } from "../../../../../src/controller/workflow/plan/marks.js";
 import { pendingSteps, plan } from "../../../../../src/controller/workflow/plan/plan.js";
 import { statusOf } from "../../../../../src/controller/workflow/plan/status.js";
 import { termsOf } from "../../../../../src/controller/workflow/run/terms.js";

@@ -1,0 +1,41 @@
+// What `pillion stop` and `pillion purge` share.
+import { Option, type Command } from "commander";
+import { Commands } from "../../client/commands.js";
+import { defaultStopTimeoutMs, prepareStop, resumeCommands, rowsOf, summaryOf } from "../../client/stop.js";
+import type { StopOutcome } from "../../controller/stop/outcome.js";
+import type { StopOptions } from "../../controller/stop/stop.js";
+import { connect } from "../../kube/client.js";
+import { durationOption, withClusterOptions, type ClusterOptions } from "./options.js";
+import { formatTable } from "./table.js";
+
+export interface StopFlags extends ClusterOptions {
+  timeout: number;
+  output: "table" | "json";
+}
+
+export function withStopFlags(command: Command): Command {
+  const timeout = "how long a running controller may take to answer the pause";
+  command
+    .requiredOption("--all", "every Schedule, Workflow, experiment and fault, in all namespaces")
+    .addOption(durationOption("--timeout", timeout, { least: "0s", most: "1h", defaultMs: defaultStopTimeoutMs }))
+    .addOption(new Option("-o, --output <format>", "how to print").choices(["table", "json"]).default("table"));
+  return withClusterOptions(command);
+}
+
+export async function stopOptionsOf(flags: StopFlags): Promise<StopOptions> {
+  return { ...(await prepareStop(connect(flags), flags.timeout)), onProgress: console.error };
+}
+
+/** Prints the result, and sets the exit code. */
+export function printOutcome(outcome: StopOutcome, { output }: StopFlags): void {
+  const rows = rowsOf(outcome);
+  if (output === "json") console.log(JSON.stringify(outcome, undefined, 2));
+  else if (rows.length > 0) console.log(formatTable(["RESULT", "OBJECT", "DETAIL"], rows));
+  if (outcome.unconfirmed.length > 0) process.exitCode = 1;
+}
+
+export function printSummary(outcome: StopOutcome, flags: StopFlags): void {
+  console.error(summaryOf(outcome));
+  const resume = resumeCommands(outcome.paused, new Commands(flags));
+  if (resume.length > 0) console.error(["To resume:", ...resume].join("\n  "));
+}

@@ -1,0 +1,25 @@
+// What planning hands on to rendering and merging.
+
+import type { InjectionRecord } from "../../api/records.js";
+import type { Inputs } from "../common/arguments.js";
+import type { InjectionConfig } from "../entries/config-entry.js";
+import type { UsableTemplate } from "../entries/template-entry.js";
+
+/** One requested name that is still to be met. */
+export interface Step {
+  template: UsableTemplate;
+  config?: InjectionConfig;
+  inputs: Inputs;
+  /** The containers that the pod's marker credits to this name. */
+  recorded: string[];
+}
+
+export interface Plan {
+  /** As requested. */
+  names: string[];
+  steps: Step[];
+  /** Earlier injections whose containers the pod still has. They stay as they are, also if the template has changed. */
+  kept: InjectionRecord[];
+  /** For each config whose selector leaves the pod out, a sentence that says so. */
+  unselected: string[];
+}
