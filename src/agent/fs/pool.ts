@@ -6,10 +6,11 @@ import { keepYoungHeapSmall } from "./footprint.js";
 import { messageBufferSize } from "./fuse/protocol.js";
 import type { Reply } from "./fuse/reply.js";
 import { Request } from "./fuse/request.js";
-import type { Message, Shared, WorkerData } from "./messages.js";
+import type { Message } from "./common/messages.js";
 import { Lead } from "./state/lead.js";
 import { Nodes } from "./state/nodes.js";
 import { activity, busyWorkers, maxWorkers, Seats, standingWorkers } from "./state/seats.js";
+import type { Shared, WorkerData } from "./worker-data.js";
 
 /** All workers on the same requests for this long are taken to be stuck. A busy machine seldom stalls them as long. */
 const stuckMs = 50;

@@ -1,10 +1,10 @@
 // A worker's whole life is this loop. It blocks in the kernel and never returns to Node's event loop.
 import { parentPort, workerData, type MessagePort } from "node:worker_threads";
 import { errno } from "../../api/errno.js";
-import { disguised } from "./faults/altered/attributes.js";
-import { altered } from "./faults/altered/index.js";
+import { disguised } from "./altered/attributes.js";
+import { altered } from "./altered/index.js";
 import { Board } from "./faults/board.js";
-import { waitOf, type Hit } from "./faults/fault.js";
+import { waitOf, type Hit } from "./common/fault.js";
 import { Matcher, noHits } from "./faults/matcher.js";
 import { pack, receive } from "./faults/parcel.js";
 import { Traces } from "./faults/traces.js";
@@ -15,7 +15,7 @@ import { negatedErrno } from "../kernel/errors.js";
 import { Identity } from "./linux/identity.js";
 import { lastErrno, libc } from "../kernel/libc.js";
 import { Poller } from "./linux/poller.js";
-import type { WorkerData } from "./messages.js";
+import type { WorkerData } from "./worker-data.js";
 import { operationFor } from "./ops/index.js";
 import { nodeOf, noReply, ticketOf, type Call, type Operation } from "./ops/operation.js";
 import { Descriptors } from "./state/descriptors.js";

@@ -1,7 +1,7 @@
 import { errno as codes } from "../../../api/errno.js";
 import type { IoRule } from "../../../api/io-fault.js";
 import { draw } from "../../common/draw.js";
-import { counter, mark, type Fault, type Hit } from "./fault.js";
+import { counter, mark, type Fault, type Hit } from "../common/fault.js";
 
 /** One thing that a rule can ask for. It adds its part to the hit, given a fair number from 0 up to 1. */
 type Action = (rule: IoRule, hit: Hit, chance: number) => void;

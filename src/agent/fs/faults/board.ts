@@ -1,5 +1,5 @@
 import { deserialize, serialize } from "node:v8";
-import type { Fault } from "./fault.js";
+import type { Fault } from "../common/fault.js";
 
 export interface BoardMemory {
   header: SharedArrayBuffer;

@@ -1,6 +1,6 @@
-import type { Interrupts } from "../interrupts.js";
-import type { Delayed } from "../messages.js";
-import { waitOf } from "./fault.js";
+import type { Interrupts } from "../common/interrupts.js";
+import type { Delayed } from "../common/messages.js";
+import { waitOf } from "../common/fault.js";
 import { send } from "./parcel.js";
 
 interface Held extends Delayed {

@@ -1,12 +1,12 @@
 import { compileGlob } from "../../../api/glob.js";
 import { changesIdentity, type IoMethod, type IoRule } from "../../../api/io-fault.js";
 import { compileRegex } from "../../../api/io-regex.js";
-import { methodsOf, type Call, type Operation } from "../ops/operation.js";
 import { bearsMount, isSeenAs } from "../common/views.js";
 import type { MountedVolume } from "../common/volume.js";
 import { decide } from "./actions.js";
 import type { Board } from "./board.js";
-import type { Fault, Hit } from "./fault.js";
+import type { Fault, Hit } from "../common/fault.js";
+import { methodsOf, type Matchable, type Place } from "./matchable.js";
 import { stage } from "./stains.js";
 import { maskOf, type Traces } from "./traces.js";
 
@@ -50,7 +50,7 @@ export class Matcher {
   }
 
   /** Offers the request to every fault as of the last `inForce`, each of which counts it by itself. */
-  hits(operation: Operation, call: Call): readonly Hit[] {
+  hits<C extends Place>(operation: Matchable<C>, call: C): readonly Hit[] {
     if (!operation.methods) return noHits;
     const countedBy = operation.countedBy?.(call) ?? 0;
     const hits = this.selecting(operation, call, countedBy).flatMap((fault) => decide(fault) ?? []);
@@ -59,7 +59,7 @@ export class Matcher {
   }
 
   /** The faults past a serial whose filters select the request, oldest first. It is not counted. */
-  selecting(operation: Omit<Operation, "serve">, call: Call, past = 0): Fault[] {
+  selecting<C extends Place>(operation: Matchable<C>, call: C, past = 0): Fault[] {
     const methods = methodsOf(operation, call);
     let paths: string[] | undefined;
     const pathsOnce = (): string[] => (paths ??= operation.paths?.(call) ?? [call.nodes.pathOf(call.node)]);
@@ -72,7 +72,7 @@ export class Matcher {
   }
 
   /** The faults in a mask that an earlier request of the same call left. */
-  among(mask: number, method: IoMethod, call: Call): Fault[] {
+  among(mask: number, method: IoMethod, call: Place): Fault[] {
     return mask === 0 ? [] : this.selecting({ methods: [method] }, call).filter((fault) => mask & maskOf([fault]));
   }
 
@@ -82,7 +82,7 @@ export class Matcher {
   }
 
   /** Whether a fault would miss calls on the node if the kernel cached this for it. Other files keep their speed. */
-  bypassesCache(cache: Cache, { volume, nodes }: Call, node: number): boolean {
+  bypassesCache(cache: Cache, { volume, nodes }: Place, node: number): boolean {
     if (!this.inForce()) return false;
     if (this.traces.stains.stageOf(node) !== stage.clean) return true;
     return this.faults.some(

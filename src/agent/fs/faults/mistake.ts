@@ -1,5 +1,5 @@
 import { draw } from "../../common/draw.js";
-import type { Damage } from "./fault.js";
+import type { Damage } from "../common/fault.js";
 
 const purpose = { count: 0, start: 1, length: 2, byte: 3 } as const;
 

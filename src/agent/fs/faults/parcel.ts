@@ -1,7 +1,7 @@
 import type { Request } from "../fuse/request.js";
 import { libc } from "../../kernel/libc.js";
 import { Memory } from "../../kernel/memory.js";
-import type { Hit } from "./fault.js";
+import type { Hit } from "../common/fault.js";
 
 // A delayed request waits in C's heap, which belongs to no worker. When its time has come, its address goes down a
 // pipe, and whichever worker is free takes it up.

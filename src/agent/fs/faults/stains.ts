@@ -2,7 +2,7 @@ import { fillings } from "../../../api/io-fault.js";
 import { firstNode } from "../state/node-index.js";
 import { field, maxNodes } from "../state/node-records.js";
 import type { Nodes } from "../state/nodes.js";
-import type { Damage } from "./fault.js";
+import type { Damage } from "../common/fault.js";
 
 /** The way from a mistake back to a clean page cache. */
 export const stage = { clean: 0, stained: 1, due: 2, dropped: 3 } as const;

@@ -1,4 +1,4 @@
-import { mark, type Fault, type Hit } from "./fault.js";
+import { mark, type Fault, type Hit } from "../common/fault.js";
 
 /** Timers fire late, and callers take time between requests. A throttle makes up for a gap as short as this. */
 const slackNs = 20_000_000n;

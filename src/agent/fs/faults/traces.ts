@@ -1,6 +1,6 @@
 import { maxHandles } from "../state/handles.js";
 import type { Nodes } from "../state/nodes.js";
-import type { Hit } from "./fault.js";
+import type { Hit } from "../common/fault.js";
 import { allocateStains, Stains } from "./stains.js";
 
 /** The words kept for the call that is under way on each open file. A set of faults is a `maskOf` them. */

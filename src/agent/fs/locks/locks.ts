@@ -1,10 +1,10 @@
 import { errno } from "../../../api/errno.js";
 import type { Reply } from "../fuse/reply.js";
-import type { Interrupts } from "../interrupts.js";
+import type { Interrupts } from "../common/interrupts.js";
 import { F_RDLCK, F_UNLCK, LOCK_EX, LOCK_NB, LOCK_SH, LOCK_UN } from "../linux/constants.js";
 import { negatedErrno, orErrno } from "../../kernel/errors.js";
 import { libc } from "../../kernel/libc.js";
-import type { LockRequest } from "../messages.js";
+import type { LockRequest } from "../common/messages.js";
 import { conflict, Holder, type Range } from "./holder.js";
 
 /** Nothing announces that a process beneath the mount has let go of a lock, so waiters try again this often. */

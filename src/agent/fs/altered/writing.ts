@@ -1,13 +1,13 @@
-import { WRITE_CACHE, writeDataOffset } from "../../fuse/protocol.js";
-import { O_RDONLY } from "../../linux/constants.js";
-import { check } from "../../../kernel/errors.js";
-import { reopen } from "../../linux/files.js";
-import { libc, pageSize } from "../../../kernel/libc.js";
-import type { Call, Operation } from "../../ops/operation.js";
-import { eachWrongByte, spoil } from "../mistake.js";
-import type { Stain } from "../stains.js";
-import { pace } from "../throttle.js";
-import { carry, maskOf } from "../traces.js";
+import { WRITE_CACHE, writeDataOffset } from "../fuse/protocol.js";
+import { O_RDONLY } from "../linux/constants.js";
+import { check } from "../../kernel/errors.js";
+import { reopen } from "../linux/files.js";
+import { libc, pageSize } from "../../kernel/libc.js";
+import type { Call, Operation } from "../ops/operation.js";
+import { eachWrongByte, spoil } from "../faults/mistake.js";
+import type { Stain } from "../faults/stains.js";
+import { pace } from "../faults/throttle.js";
+import { carry, maskOf } from "../faults/traces.js";
 
 export function alteredWrite(write: Operation): Operation {
   return {

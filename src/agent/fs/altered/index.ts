@@ -1,7 +1,7 @@
 // The operations that stand in for the ordinary ones while a fault works on what calls carry.
-import { errno } from "../../../../api/errno.js";
-import { opcode } from "../../fuse/protocol.js";
-import type { Call, Operation } from "../../ops/operation.js";
+import { errno } from "../../../api/errno.js";
+import { opcode } from "../fuse/protocol.js";
+import type { Call, Operation } from "../ops/operation.js";
 import { overriddenGetattr, overriddenLookup } from "./attributes.js";
 import { alteredRead, gate, isGate } from "./reading.js";
 import { forScrubber } from "./scrubbing.js";

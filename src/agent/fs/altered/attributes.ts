@@ -1,14 +1,14 @@
 // An override is shown to the caller of `stat` and kept out of the kernel's inode. There, a wrong size would cut off
 // reads and dirty pages, a wrong kind would break every open descriptor for good, and a wrong mode could grant access.
-import { errno } from "../../../../api/errno.js";
-import { changesIdentity, fileKinds, type IoAttr } from "../../../../api/io-fault.js";
-import { opcode } from "../../fuse/protocol.js";
-import { expireAttributes } from "../../fuse/reply.js";
-import { S_IFMT } from "../../linux/constants.js";
-import { statx } from "../../linux/files.js";
-import type { Memory } from "../../../kernel/memory.js";
-import { pathAt, type Call, type Operation } from "../../ops/operation.js";
-import { bearsMount } from "../../common/views.js";
+import { errno } from "../../../api/errno.js";
+import { changesIdentity, fileKinds, type IoAttr } from "../../../api/io-fault.js";
+import { opcode } from "../fuse/protocol.js";
+import { expireAttributes } from "../fuse/reply.js";
+import { S_IFMT } from "../linux/constants.js";
+import { statx } from "../linux/files.js";
+import type { Memory } from "../../kernel/memory.js";
+import { pathAt, type Call, type Operation } from "../ops/operation.js";
+import { bearsMount } from "../common/views.js";
 
 /** Offsets in `fuse_attr`, and in `fuse_statx`. A time has two: its seconds and its nanoseconds. */
 // prettier-ignore

@@ -1,16 +1,16 @@
 // A read is decided at its gate, the check of attributes that precedes it. The gate knows neither its place nor its
 // size, so a hit empties the file's page cache, and the requests for data that follow carry the hit out.
-import { errno } from "../../../../api/errno.js";
-import { GETATTR_FH } from "../../fuse/protocol.js";
-import { statFd, status, statx } from "../../linux/files.js";
-import { pageSize } from "../../../kernel/libc.js";
-import type { Call, Operation } from "../../ops/operation.js";
-import { draw } from "../../../common/draw.js";
-import type { Damage } from "../fault.js";
-import { spoil } from "../mistake.js";
-import { stage } from "../stains.js";
-import { pace } from "../throttle.js";
-import { carry, maskOf } from "../traces.js";
+import { errno } from "../../../api/errno.js";
+import { GETATTR_FH } from "../fuse/protocol.js";
+import { statFd, status, statx } from "../linux/files.js";
+import { pageSize } from "../../kernel/libc.js";
+import type { Call, Operation } from "../ops/operation.js";
+import { draw } from "../../common/draw.js";
+import type { Damage } from "../common/fault.js";
+import { spoil } from "../faults/mistake.js";
+import { stage } from "../faults/stains.js";
+import { pace } from "../faults/throttle.js";
+import { carry, maskOf } from "../faults/traces.js";
 
 const READ_LOCKOWNER = 2;
 

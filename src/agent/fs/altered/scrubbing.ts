@@ -1,11 +1,11 @@
-import { errno } from "../../../../api/errno.js";
-import { FOPEN_KEEP_CACHE, opcode } from "../../fuse/protocol.js";
-import { check } from "../../../kernel/errors.js";
-import { statFd } from "../../linux/files.js";
-import { entrySize } from "../../ops/names.js";
-import type { Call, Operation } from "../../ops/operation.js";
-import { scrubPrefix } from "../scrubber.js";
-import { stage } from "../stains.js";
+import { errno } from "../../../api/errno.js";
+import { FOPEN_KEEP_CACHE, opcode } from "../fuse/protocol.js";
+import { check } from "../../kernel/errors.js";
+import { statFd } from "../linux/files.js";
+import { entrySize } from "../ops/names.js";
+import type { Call, Operation } from "../ops/operation.js";
+import { scrubPrefix } from "../faults/scrubber.js";
+import { stage } from "../faults/stains.js";
 
 /** Serves a request of the `Scrubber`. With no `methods`, it is hidden from the faults. */
 export function forScrubber(operation: Operation, { request }: Call): Operation {
