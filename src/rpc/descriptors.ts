@@ -27,17 +27,18 @@ export function loadDescriptors(protoFiles: string[]): PackageDefinition {
     FileDescriptorProto: Type;
   };
   // Every message carries the descriptors of all the files, so one is enough.
-  const empty = loadSync(protoFiles, { keepCase: true })["google.protobuf.Empty"] as MessageTypeDefinition<
-    object,
-    object
-  >;
-  const fileDescriptorProtos = empty.fileDescriptorProtos.map((bytes) => {
+  const definitions = Object.entries(loadSync(protoFiles, { keepCase: true }));
+  const [name, message] = definitions.find(([, definition]) => "fileDescriptorProtos" in definition) as [
+    string,
+    MessageTypeDefinition<object, object>,
+  ];
+  const fileDescriptorProtos = message.fileDescriptorProtos.map((bytes) => {
     const file = FileDescriptorProto.decode(bytes) as unknown as FileDescriptor;
     if (file.name !== wellKnownTypes && bytes.includes("google.protobuf.")) file.dependency = [wellKnownTypes];
     file.messageType.forEach(nameMapEntries);
     return Buffer.from(FileDescriptorProto.encode(file).finish());
   });
-  return { "google.protobuf.Empty": { ...empty, fileDescriptorProtos } };
+  return { [name]: { ...message, fileDescriptorProtos } };
 }
 
 function nameMapEntries({ field: fields, nestedType }: MessageDescriptor): void {

@@ -4,8 +4,10 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
+import { loadSync } from "@grpc/proto-loader";
 import { closedAddress, startFault } from "../support/agent.js";
-import { pillion, pillionProgram, scratch } from "../support/cli.js";
+import { pillion, pillionProgram, root, scratch } from "../support/cli.js";
+import { rawClient } from "../support/grpc.js";
 import { until } from "../support/until.js";
 
 const server = createServer(async (request, response) => {
@@ -26,7 +28,7 @@ async function startProxy(target) {
   await until(() => expect(log).toContain("--status 503"));
   const [, address, control] = /passes (\S+)[^]*--addr (\S+)/.exec(log);
   const start = (...flags) => startFault([...flags, "--addr", control]);
-  return { child, address, start, run: (...flags) => start(...flags).done, log: () => log };
+  return { child, address, control, start, run: (...flags) => start(...flags).done, log: () => log };
 }
 
 async function call(path = "/", { address } = proxy) {
@@ -151,4 +153,16 @@ it.each([
 ])("refuses fault http %s before it connects", (args, cause) => {
   const result = pillion(["fault", "http", ...args.split(" ")]);
   expect(result).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining(cause) });
+});
+
+it("describes its services by reflection, though it has no injure service", async () => {
+  const proto = join(root, "node_modules/@grpc/reflection/build/proto/grpc/reflection/v1/reflection.proto");
+  const service = loadSync(proto)["grpc.reflection.v1.ServerReflection"];
+  const stream = rawClient(service, proxy.control).stub.ServerReflectionInfo();
+  stream.write({ listServices: "*" });
+  stream.end({ fileContainingSymbol: "pillion.v1.Agent" });
+  const [list, file] = await stream.toArray();
+  const names = list.listServicesResponse.service.map(({ name }) => name);
+  expect(names.sort()).toEqual(["grpc.health.v1.Health", "pillion.v1.Agent"]);
+  expect(String(file.fileDescriptorResponse.fileDescriptorProto[0])).toContain("required_features");
 });
