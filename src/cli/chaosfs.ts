@@ -28,7 +28,9 @@ For each volume, starting with -original:
   -nested PATH      another mount inside the last -view (repeatable)
 
 Example:
-  chaosfs -original /var/lib/db/fuse-data -mountpoint /var/lib/db/data &
+  mkdir -p fuse-data data
+  chaosfs -original fuse-data -mountpoint data &
+  sleep 2
   pillion fault io --addr 127.0.0.1:${defaults.agentPort} --errno EIO --methods write --for 30s`;
 
 const options = {

@@ -19,6 +19,7 @@ const controlAddress = joinAddress(loopback, defaults.trafficAgentPort);
 const example = `
 Example:
   pillion proxy --listen 127.0.0.1:8080 --upstream 127.0.0.1:3000 &
+  sleep 2
   pillion fault http --addr ${controlAddress} --status 503 --detach
   curl -i http://127.0.0.1:8080/`;
 
