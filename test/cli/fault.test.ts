@@ -141,6 +141,7 @@ it.each([
   ["db-0 --errno EIO --path=", "--path: it is empty"],
   ["db-0 --errno EIO --path a --path b", "'{a,b}'"],
   ["db-0 --attr perm=rw", "Give perm in octal"],
+  ["db-0 --attr mtime=2030-02-31", "Give mtime in seconds since 1970"],
   ["db-0 --attr mtime=yesterday", "Give mtime in seconds since 1970"],
   ["db-0 --attr sise=1", '--attr: it has no field "sise"; did you mean size?'],
   ["db-0 --mistake zero --max-length 0", "--max-length: 0 is not a whole number from 1"],

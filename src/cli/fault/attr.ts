@@ -31,7 +31,9 @@ function parseTime(field: string, text: string): Timespec {
   const [, sec, fraction = ""] = /^(\d+)(?:\.(\d{1,9}))?$/.exec(text) ?? [];
   if (sec) return { sec: Number(sec), nsec: Number(fraction.padEnd(9, "0")) };
   const ms = /^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(Z|[+-]\d\d:\d\d))?$/.test(text) ? Date.parse(text) : NaN;
-  if (!Number.isNaN(ms)) return { sec: ms / 1000, nsec: 0 };
+  // Date.parse takes 31 February for a day in March.
+  const day = text.slice(0, 10);
+  if (!Number.isNaN(ms) && new Date(day).toISOString().startsWith(day)) return { sec: ms / 1000, nsec: 0 };
   throw new InvalidArgumentError(`Give ${field} in seconds since 1970, or as 2030-01-31T12:00:00Z.`);
 }
 
