@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { isIPv6 } from "node:net";
 import { homedir } from "node:os";
-import { delimiter, dirname, join, resolve } from "node:path";
+import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { newClusters, newContexts, newUsers } from "@kubernetes/client-node/dist/config_types.js";
 import type { Cluster, Context, User } from "@kubernetes/client-node/dist/config_types.js";
 import { parse } from "yaml";
@@ -91,7 +91,11 @@ function readKubeconfig(path: string): Kubeconfig {
       users: newUsers(entries).map((user, index) => {
         const tokenFile = beside(tokenFileOf(entries[index]));
         const files = { certFile: beside(user.certFile), keyFile: beside(user.keyFile) };
-        return { ...user, ...files, ...(tokenFile && fromTokenFile(tokenFile)) };
+        const exec = user.exec as { command?: string } | null | undefined;
+        // A bare name is looked up in PATH.
+        const plugIn = exec?.command &&
+          exec.command !== basename(exec.command) && { exec: { ...exec, command: beside(exec.command) } };
+        return { ...user, ...files, ...plugIn, ...(tokenFile && fromTokenFile(tokenFile)) };
       }),
     };
   } catch (error) {

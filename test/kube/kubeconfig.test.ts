@@ -55,3 +55,12 @@ it("keeps a broken kubeconfig's secrets out of the message", () => {
   const HOME = scratch({ ".kube/config": "users: [{user: {token: hunter2" });
   expect(() => findAccess({}, { HOME })).toThrow(/^(?!.*hunter2)cannot read/s);
 });
+
+it.each([
+  ["./bin/login", (HOME) => join(HOME, ".kube/bin/login")],
+  ["/bin/login", () => "/bin/login"],
+  ["login", () => "login"],
+])("finds the plug-in %s where kubectl does", (command, expected) => {
+  const HOME = scratch({ ".kube/config": config("a").replace("token: a-token", `exec: {command: ${command}}`) });
+  expect(findAccess({}, { HOME }).user.exec.command).toBe(expected(HOME));
+});
