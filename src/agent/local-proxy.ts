@@ -19,7 +19,7 @@ export interface Endpoint {
   port: number;
 }
 
-export interface LocalProxyOptions {
+interface LocalProxyOptions {
   listen: Endpoint;
   upstream: Endpoint;
   /** On loopback. */
@@ -27,7 +27,7 @@ export interface LocalProxyOptions {
   log: Log;
 }
 
-export interface LocalProxy {
+interface LocalProxy {
   address: string;
   controlAddress: string;
   close(): Promise<void>;

@@ -8,7 +8,7 @@ import { isNoticeable } from "../../api/io-reach.js";
 import { compileRegex } from "../../api/io-regex.js";
 import type { FamilyRule } from "../families/family.js";
 import type { Registry } from "./registry.js";
-import { unary, type CallParts } from "./service.js";
+import { unary, type CallParts } from "./unary.js";
 
 interface Request {
   methods?: string[];

@@ -1,22 +1,13 @@
-import { status as codes, type handleUnaryCall, type UntypedServiceImplementation } from "@grpc/grpc-js";
+import { status as codes, type UntypedServiceImplementation } from "@grpc/grpc-js";
 import type { Clock } from "../../api/clock.js";
-import { InputError, messageOf } from "../../api/errors.js";
+import { InputError } from "../../api/errors.js";
 import { checkDuration, checkField, checkId, maxDurationMs } from "../../api/fault-check.js";
 import { version } from "../../api/release.js";
 import { toMs, toTime, type AgentCalls, type ApplyRequest, type StatusMessage, type Time } from "../../rpc/messages.js";
 import type { Families, FamilyRule } from "../families/family.js";
-import { MissingFeature } from "../kernel/missing.js";
-import type { Log } from "../common/log.js";
 import type { ProcessHandlers } from "../processes/handlers.js";
-import { TooManyFaults, type Registry, type Status, type Lifetime } from "./registry.js";
-
-export interface CallParts {
-  registry: Registry<FamilyRule>;
-  podUid: string | undefined;
-  /** The call came by the pod's address, which may have been another pod's a moment ago. */
-  mustNamePod: boolean;
-  log: Log;
-}
+import type { Lifetime, Status } from "./registry.js";
+import { Refusal, unary, type CallParts } from "./unary.js";
 
 interface Parts extends CallParts {
   families: Families;
@@ -29,15 +20,6 @@ interface Parts extends CallParts {
 type Handlers = {
   [Name in keyof AgentCalls]: (request: AgentCalls[Name]["request"]) => Promise<AgentCalls[Name]["response"]>;
 };
-
-class Refusal extends Error {
-  constructor(
-    readonly code: codes,
-    message: string,
-  ) {
-    super(message);
-  }
-}
 
 /** pillion.v1.Agent. It trusts no client to have checked anything. */
 export function agentImplementation(parts: Parts): UntypedServiceImplementation {
@@ -65,48 +47,6 @@ function handlers({ registry, families, instance, clock, processes }: Parts): Ha
     },
     List: () => Promise.resolve({ agent, faults: registry.list().map(describe) }),
   };
-}
-
-export function unary<Request extends { podUid?: string }, Response>(
-  handle: (request: Request) => Promise<Response>,
-  { registry, podUid, mustNamePod, log }: CallParts,
-): handleUnaryCall<Request, Response> {
-  return ({ request }, reply) => {
-    if (registry.isClosed) {
-      reply({ code: codes.UNAVAILABLE, details: "the agent is stopping, and ends all its faults" });
-      return;
-    }
-    if (mustNamePod && !request.podUid) {
-      reply({ code: codes.FAILED_PRECONDITION, details: "a call to the pod's address must name its UID in pod_uid" });
-      return;
-    }
-    if (podUid && request.podUid && request.podUid !== podUid) {
-      const details = `the call is for the pod with UID ${request.podUid}, and this is another pod`;
-      reply({ code: codes.FAILED_PRECONDITION, details });
-      return;
-    }
-    handle(request).then(
-      (response) => reply(null, response),
-      (error: unknown) => {
-        const code = codeOf(error);
-        if (code === codes.INTERNAL) log.error(`a call failed: ${messageOf(error)}`);
-        reply({ code, details: shortened(messageOf(error)) });
-      },
-    );
-  };
-}
-
-/** An error may quote from the request, and a client drops trailers that are too long, and then waits for ever. */
-function shortened(details: string): string {
-  // By code point, since half of one cannot be encoded.
-  return details.replace(/^(.{400}).{4,}(.{400})$/su, "$1...$2");
-}
-
-function codeOf(error: unknown): codes {
-  if (error instanceof Refusal) return error.code;
-  if (error instanceof MissingFeature) return codes.UNIMPLEMENTED;
-  if (error instanceof TooManyFaults) return codes.RESOURCE_EXHAUSTED;
-  return error instanceof InputError ? codes.INVALID_ARGUMENT : codes.INTERNAL;
 }
 
 function checkFeatures(required: string[], features: string[]): void {

@@ -5,7 +5,7 @@ import { netSides, type NetPeer, type NetRule, type NetSide } from "../../api/ne
 import { parsePeer, withPort } from "../../api/net-peer.js";
 import type { Counts, Driver } from "../common/driver.js";
 
-export interface Resolver {
+interface Resolver {
   addressesOf(name: string): Promise<string[]>;
   refreshMs: number;
   /** Within the deadline of a call to the agent. */

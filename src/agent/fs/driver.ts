@@ -36,7 +36,7 @@ export class IoDriver implements Driver<IoRule> {
     });
     await this.publishWithout(old);
     const namesExpired = isHiddenBy("names", rule) ? sleep(nameMs + roundingMs) : undefined;
-    if (isHiddenBy("attributes", rule)) this.server.endLeases();
+    if (isHiddenBy("attributes", rule)) this.server.expireCachedAttributes();
     await namesExpired;
   }
 

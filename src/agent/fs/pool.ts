@@ -20,7 +20,7 @@ const looks = 10;
 const briskTurns = 25;
 
 /** Keeps a worker that crashes at once from taking a whole core. */
-const restartPauseMs = 100;
+const restartDelayMs = 100;
 
 /** A worker keeps nothing between requests, so a small heap costs it no speed. */
 const resourceLimits = { maxYoungGenerationSizeMb: 1, maxOldGenerationSizeMb: 64 };
@@ -126,6 +126,6 @@ export class Pool {
     this.seats.setDevice(seat, 0);
     this.seats.set(seat, activity.absent);
     new Lead(lead, this.seats, seat).give();
-    if (seat < standingWorkers) setTimeout(() => this.seat(seat), restartPauseMs);
+    if (seat < standingWorkers) setTimeout(() => this.seat(seat), restartDelayMs);
   }
 }

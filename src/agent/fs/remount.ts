@@ -1,4 +1,4 @@
-// A program of its own, run by `Pruner` with a mount point and its flags. A remount may wait for our workers to write
+// A program of its own, run by `Shrinker` with a mount point and its flags. A remount may wait for our workers to write
 // dirty pages, and a process killed while it waits for itself can never exit.
 import { MS_REMOUNT } from "./linux/constants.js";
 import { check } from "../kernel/errors.js";

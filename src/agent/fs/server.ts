@@ -17,10 +17,10 @@ import { Memory } from "../kernel/memory.js";
 import { Locks } from "./locks/locks.js";
 import type { Message, Ticket } from "./common/messages.js";
 import { mount, openOriginal, unmount } from "./mount.js";
-import { endLeases } from "./ops/caching.js";
+import { expireCachedAttributes } from "./ops/caching.js";
 import { PassthroughReach } from "./passthrough-reach.js";
 import { Pool } from "./pool.js";
-import { Pruner } from "./pruner.js";
+import { Shrinker } from "./shrinker.js";
 import { allocateHandles } from "./state/handles.js";
 import { allocateLead } from "./state/lead.js";
 import { allocateNodes, Nodes } from "./state/nodes.js";
@@ -39,7 +39,7 @@ export class Server {
   private readonly pool: Pool;
   private readonly delays: Delays;
   private readonly locks: Locks;
-  private readonly pruner: Pruner;
+  private readonly shrinker: Shrinker;
   private readonly scrubber: Scrubber;
   private faults: Fault[] = [];
 
@@ -77,7 +77,7 @@ export class Server {
     this.delays = new Delays(resumed.writing, interrupts, (serial) => this.faults.some((f) => f.serial === serial));
     this.locks = new Locks(reply, interrupts, () => this.pool.settle());
     this.passthrough = new PassthroughReach(volumes, log);
-    this.pruner = new Pruner(this.nodes, volumes, log);
+    this.shrinker = new Shrinker(this.nodes, volumes, log);
     this.scrubber = new Scrubber(new Traces(shared.traces, this.nodes), this.nodes, volumes, log);
     // Node waits for its workers at exit, and they would wait in the kernel for ever.
     process.once("exit", () => this.stop());
@@ -110,8 +110,8 @@ export class Server {
     await this.pool.settle();
   }
 
-  endLeases(): void {
-    endLeases(this.nodes, this.volumes);
+  expireCachedAttributes(): void {
+    expireCachedAttributes(this.nodes, this.volumes);
   }
 
   /** Resolves once the page cache holds nothing that a mistake has made wrong so far. */
@@ -153,7 +153,7 @@ export class Server {
         void this.pool.relieve();
         break;
       case "crowded":
-        void this.pruner.pruneIfCrowded();
+        void this.shrinker.shrinkIfCrowded();
         break;
       case "ready":
         this.events.emit(`ready ${message.device}`);

@@ -4,11 +4,11 @@ import type { Counts, Driver } from "../common/driver.js";
 import type { Log } from "../common/log.js";
 import { Budget } from "./wire/budget.js";
 import { relay } from "./h1/relay.js";
-import { type ConnectionRules, RuleSet, type Scope } from "./faults/rules.js";
+import { type ConnectionRules, RuleSet, type Coverage } from "./faults/rules.js";
 import { reset } from "./wire/sockets.js";
 
 /** How a client's connection reaches its server. */
-export interface Route extends Scope {
+export interface Route extends Coverage {
   /** Resolves to a new connection once it is made. It is called again if the server hangs up during a delay. */
   dial(): Promise<Socket>;
 }

@@ -39,15 +39,15 @@ const request = { family: 16, protocol: 17, ports: 24, local: 28, remote: 44, co
 const answer = { error: 16, state: 17, cookie: 60 };
 
 /** Aborts a connection, and sends its peer a reset. False if it has gone, or the kernel has no such call. */
-export function destroySocket(target: TcpSocket): boolean {
+export function destroySocket(socket: TcpSocket): boolean {
   const fd = openNetlink(NETLINK_SOCK_DIAG);
   if (fd < 0) return false;
   try {
     // Asked for a connection that has just closed, the kernel finds the listener. The cookie names one socket alone.
-    const found = ask(fd, requestFor(target, SOCK_DIAG_BY_FAMILY, NLM_F_REQUEST, Buffer.alloc(8, 0xff)));
+    const found = ask(fd, requestFor(socket, SOCK_DIAG_BY_FAMILY, NLM_F_REQUEST, Buffer.alloc(8, 0xff)));
     if (found.readUInt16LE(header.type) === NLMSG_ERROR || found[answer.state] !== tcpState.established) return false;
     const cookie = found.subarray(answer.cookie, answer.cookie + 8);
-    return ask(fd, requestFor(target, SOCK_DESTROY, NLM_F_REQUEST | NLM_F_ACK, cookie)).readInt32LE(answer.error) === 0;
+    return ask(fd, requestFor(socket, SOCK_DESTROY, NLM_F_REQUEST | NLM_F_ACK, cookie)).readInt32LE(answer.error) === 0;
   } finally {
     libc.close(fd);
   }

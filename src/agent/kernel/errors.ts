@@ -1,5 +1,5 @@
 import { errnoName } from "../../api/errno.js";
-import { lastErrno } from "./libc.js";
+import { lastErrno, libc } from "./libc.js";
 
 /** A failed system call. While a request is served, it becomes the reply. */
 export class SystemError extends Error {
@@ -29,4 +29,14 @@ export function orErrno(result: number): number {
 export function negatedErrno(error: unknown): number {
   if (error instanceof SystemError) return -error.errno;
   throw error;
+}
+
+/** Runs `use`, and closes `fd` if that throws. */
+export function closeOnFailure<T>(fd: number, use: () => T): T {
+  try {
+    return use();
+  } catch (error) {
+    libc.close(fd);
+    throw error;
+  }
 }

@@ -1,7 +1,7 @@
 // What Node's sockets cannot do.
 import { isIPv4, Socket, SocketAddress } from "node:net";
-import { check } from "./errors.js";
-import { bind, libc } from "./libc.js";
+import { check, closeOnFailure } from "./errors.js";
+import { bind } from "./libc.js";
 import { missingInKernel } from "./missing.js";
 
 export const AF_INET = 2;
@@ -61,12 +61,7 @@ export function originalDestination(accepted: Socket): Endpoint | undefined {
 /** Its packets carry `mark` from the first on, for as long as they are in this network namespace. */
 export function connectMarked({ address, port }: Endpoint, mark: number): Socket {
   const fd = check(socket(isIPv4(address) ? AF_INET : AF_INET6, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  try {
-    check(setsockopt(fd, SOL_SOCKET, SO_MARK, Uint32Array.of(mark), 4));
-  } catch (error) {
-    libc.close(fd);
-    throw error;
-  }
+  closeOnFailure(fd, () => check(setsockopt(fd, SOL_SOCKET, SO_MARK, Uint32Array.of(mark), 4)));
   const options = { fd, allowHalfOpen: true, manualStart: true };
   return new Socket(options).connect({ host: address, port }).setNoDelay();
 }

@@ -9,7 +9,7 @@ import type { Actions } from "./packets/effects.js";
 import { copyFeature } from "./rules/ruleset.js";
 import { leaseMs, Session } from "./session.js";
 
-export interface NetOptions {
+interface NetOptions {
   log: Log;
   /** The pod's own TCP ports that no fault touches: the control ports of its agents. Asked at each `apply`. */
   sparedPorts?: () => number[];

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { matchesWildcard } from "../../../src/agent/http/faults/match.js";
-import { RuleSet, type Scope } from "../../../src/agent/http/faults/rules.js";
+import { RuleSet, type Coverage } from "../../../src/agent/http/faults/rules.js";
 import { checkHttpRule } from "../../../src/api/http-check.js";
 
-function under(draft, scope: Scope = {}) {
+function under(draft, coverage: Coverage = {}) {
   const rules = new RuleSet();
   rules.apply("f", checkHttpRule(draft));
-  return { rules, connection: rules.forConnection(scope) };
+  return { rules, connection: rules.forConnection(coverage) };
 }
 
 const request = (fields = {}) => ({ method: "GET", target: "/", headers: [], ...fields });
@@ -64,7 +64,7 @@ it.each([
   expect(connection.onResponse(request(), { status: 200, headers: [["X-A", "1"]] })).toHaveLength(matches ? 1 : 0);
 });
 
-it("keeps a rule off connections that are out of its scope", () => {
+it("keeps a rule off connections that it does not cover", () => {
   const { rules, connection } = under(
     { target: "Request", abort: true, port: 80 },
     { applies: ({ port }) => port === 81 },

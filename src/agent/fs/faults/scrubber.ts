@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { messageOf } from "../../../api/errors.js";
+import { Line } from "../../common/line.js";
 import type { Log } from "../../common/log.js";
 import { field } from "../state/node-records.js";
 import type { Nodes } from "../state/nodes.js";
@@ -18,7 +19,7 @@ const script = `while read -r name; do true <"$1/$name"; test -e "$1/$name"; don
  * for our workers, and a process killed while it waits for itself can never exit, so a child does it.
  */
 export class Scrubber {
-  private queue = Promise.resolve();
+  private readonly line = new Line();
 
   constructor(
     private readonly traces: Traces,
@@ -28,7 +29,7 @@ export class Scrubber {
   ) {}
 
   scrub(): Promise<void> {
-    return (this.queue = this.queue.then(() => this.scrubVolumes()));
+    return this.line.run(() => this.scrubVolumes());
   }
 
   private async scrubVolumes(): Promise<void> {

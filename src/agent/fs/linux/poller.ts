@@ -10,19 +10,19 @@ const streamMs = 0.3;
 
 /** A yield that lasts this long has lost the core to other work, and a sleeping thread would have been woken sooner. */
 const displacedMs = 1;
-const displacedPauseMs = 50;
+const displacedRestMs = 50;
 
 /** Waits for requests. In a stream of them it polls before it sleeps, since a wake-up costs more than most requests. */
 export class Poller {
   private isStreaming = false;
-  private pausedUntil = availableParallelism() > 1 ? 0 : Infinity;
+  private restsUntil = availableParallelism() > 1 ? 0 : Infinity;
 
   constructor(private readonly epoll: number) {}
 
   /** The next readable descriptor, or undefined if the time ran out. */
   next(timeoutMs: number): number | undefined {
     const start = performance.now();
-    const polled = this.isStreaming && start > this.pausedUntil ? this.poll(start) : undefined;
+    const polled = this.isStreaming && start > this.restsUntil ? this.poll(start) : undefined;
     const fd = polled ?? nextReadable(this.epoll, timeoutMs);
     this.isStreaming = performance.now() - start < streamMs;
     return fd;
@@ -35,7 +35,7 @@ export class Poller {
       // The caller may be waiting for this very core.
       libc.schedYield();
       now = performance.now();
-      if (now > start + displacedMs) this.pausedUntil = now + displacedPauseMs;
+      if (now > start + displacedMs) this.restsUntil = now + displacedRestMs;
     }
     return undefined;
   }

@@ -46,7 +46,7 @@ export class Holder {
   }
 
   /** A lock that stands in the way of `range`. Its pid is known only if a process beneath the mount holds it. */
-  obstacle(range: Range): (Range & { pid: number }) | undefined {
+  blocker(range: Range): (Range & { pid: number }) | undefined {
     check(libc.fcntl(this.fd, F_OFD_GETLK, encode(range)));
     const type = flock.view.getInt16(0, true);
     if (type === F_UNLCK) return undefined;

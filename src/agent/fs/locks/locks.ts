@@ -25,7 +25,7 @@ export class Locks {
 
   async serve(request: LockRequest): Promise<void> {
     let result = this.attempt(request);
-    if (this.reportsObstacle(request, result)) {
+    if (this.isBlocked(request, result)) {
       // close() returns before its release reaches us, so the lock in the way may be one that was just given up.
       await this.settle();
       result = this.attempt(request);
@@ -35,7 +35,7 @@ export class Locks {
     if (result === 0) this.retry(request.node);
   }
 
-  private reportsObstacle({ mode }: LockRequest, result: number): boolean {
+  private isBlocked({ mode }: LockRequest, result: number): boolean {
     if (mode === "test") return result > 0 && this.reply.body.u32(16) !== F_UNLCK;
     return mode === "try" && result === -errno.EAGAIN;
   }
@@ -81,7 +81,7 @@ export class Locks {
 
   private test(request: LockRequest): number {
     const { body } = this.reply;
-    const found = this.holderOf(request).obstacle(request);
+    const found = this.holderOf(request).blocker(request);
     const isFound = (range: Range): boolean => range.start === found?.start && range.end === found.end;
     const holder = found && this.othersThan(request).find(([, other]) => other.ranges().some(isFound))?.[1];
     body.set64(0, found?.start ?? 0);

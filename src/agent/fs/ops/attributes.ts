@@ -7,13 +7,13 @@ import { pathOfFd, statFd, statFileSystem, statfs, status, statx } from "../linu
 import { libc } from "../../kernel/libc.js";
 import { Memory } from "../../kernel/memory.js";
 import { field } from "../state/node-records.js";
-import { leaseAttributes } from "./caching.js";
+import { cacheAttributes } from "./caching.js";
 import { gateMethods } from "./data.js";
 import type { Call, Operation } from "./operation.js";
 
 function putAttributes(call: Call, fd: number): number {
   check(statFd(fd));
-  call.reply.putLifetime(0, 8, leaseAttributes(call, call.node));
+  call.reply.putLifetime(0, 8, cacheAttributes(call, call.node));
   call.reply.putAttributes(16);
   return 104;
 }
@@ -31,7 +31,7 @@ export const extendedGetattr: Operation = {
     const { reply } = call;
     check(statFd(call.descriptors.of(call.node)));
     reply.body.bytes.fill(0, 0, 32);
-    reply.putLifetime(0, 8, leaseAttributes(call, call.node));
+    reply.putLifetime(0, 8, cacheAttributes(call, call.node));
     reply.body.setWords(32, status, 0, statx.end);
     return 32 + statx.end;
   },

@@ -14,23 +14,23 @@ const attributesMs = 1000;
 export const nameMs = 40;
 
 /** How long the kernel may trust the node's attributes. With none cached, it asks us before each read and stat. */
-export function leaseAttributes(call: Call, node: number): number {
+export function cacheAttributes(call: Call, node: number): number {
   // A store to a mapping with passthrough changes the times, and the kernel does not notice.
   if (call.volume.shared || hasHadBacking(call.nodes, node)) return 0;
   // Marked before the faults are consulted: a fault that starts now is either seen here or finds the mark.
-  call.nodes.records.set(node, field.leasedAt, seconds());
+  call.nodes.records.set(node, field.cachedAt, seconds());
   return call.faults.bypassesCache("attributes", call, node) ? 0 : attributesMs;
 }
 
-export function leaseName(call: Call, node: number): number {
+export function cacheName(call: Call, node: number): number {
   return call.volume.shared || call.faults.bypassesCache("names", call, node) ? 0 : nameMs;
 }
 
-/** Takes back every lease on attributes that may still be running. */
-export function endLeases(nodes: Nodes, volumes: MountedVolume[]): void {
+/** Expires the attributes of every node for which the kernel may still trust them. */
+export function expireCachedAttributes(nodes: Nodes, volumes: MountedVolume[]): void {
   const oldest = Math.max(1, seconds() - attributesMs / 1000 - 1);
   for (let node = firstNode, end = nodes.index.end; node < end; node++) {
-    if (nodes.records.get(node, field.leasedAt) < oldest) continue;
+    if (nodes.records.get(node, field.cachedAt) < oldest) continue;
     const volume = volumes.find(({ index }) => index === nodes.records.get(node, field.volume));
     if (volume) expireAttributes(volume.device, node === volume.root ? rootId : node);
   }

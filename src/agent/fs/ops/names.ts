@@ -5,7 +5,7 @@ import { check, fail, orErrno } from "../../kernel/errors.js";
 import { openName, pathOfFd, statFd, statName, status, statx } from "../linux/files.js";
 import { libc } from "../../kernel/libc.js";
 import { none } from "../state/node-records.js";
-import { endLeases, leaseAttributes, leaseName } from "./caching.js";
+import { expireCachedAttributes, cacheAttributes, cacheName } from "./caching.js";
 import { nodeAt, pathAt, type Call, type Operation } from "./operation.js";
 
 // Each call here acts on one name in a directory held by descriptor, and follows no symlink. So no race can lead it
@@ -27,8 +27,8 @@ export function putEntry(call: Call, fd: number, name: Uint8Array, renames = cal
   const node = nodes.remember(volume.index, call.node, name, fd, renames);
   reply.body.set64(0, node);
   reply.body.set64(8, 0);
-  reply.putLifetime(16, 32, leaseName(call, node));
-  reply.putLifetime(24, 36, leaseAttributes(call, node));
+  reply.putLifetime(16, 32, cacheName(call, node));
+  reply.putLifetime(24, 36, cacheAttributes(call, node));
   reply.putAttributes(40);
   if (nodes.index.size % crowd === 0) call.post({ kind: "crowded" });
   return node;
@@ -135,7 +135,7 @@ function follow(call: Call, parent: number, directory: number, offset: number): 
   const node = nodes.move(volume.index, parent, name);
   if (node === none || !call.faults.inForce()) return;
   // It may have moved under a fault's glob with its attributes cached.
-  if ((status.u32(statx.mode) & S_IFMT) === S_IFDIR) endLeases(nodes, [volume]);
+  if ((status.u32(statx.mode) & S_IFMT) === S_IFDIR) expireCachedAttributes(nodes, [volume]);
   else expireAttributes(volume.device, node);
 }
 

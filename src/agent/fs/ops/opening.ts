@@ -70,7 +70,7 @@ function putCreated(call: Call, fd: number, name: Uint8Array): number {
   try {
     const node = putEntry(call, reopen(fd, O_PATH), name);
     const end = putFile(call, entrySize, node, fd);
-    // The entry's attributes were leased before the file got passthrough.
+    // The entry's attributes got their lifetime before the file got passthrough.
     if (hasHadBacking(call.nodes, node)) call.reply.putLifetime(24, 36, 0);
     return end;
   } catch (error) {

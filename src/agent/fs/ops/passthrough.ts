@@ -43,7 +43,7 @@ export function endPassthrough({ nodes, node, volume }: Call): void {
 }
 
 /** Tries it on a file with no name, so that the log and the first fault know. A read-only volume tells at an open. */
-export function probePassthrough(call: Call): void {
+export function tryPassthrough(call: Call): void {
   const { descriptors, volume } = call;
   if (volume.passthrough.length === 0) return;
   const fd = libc.openText(descriptors.of(volume.root), ".", O_TMPFILE | O_EXCL | O_RDWR | O_CLOEXEC, 0);

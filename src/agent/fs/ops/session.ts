@@ -1,7 +1,7 @@
 import { maxTransfer } from "../fuse/protocol.js";
 import { pageSize } from "../../kernel/libc.js";
 import { nodeAt, noReply, type Call, type Operation } from "./operation.js";
-import { probePassthrough } from "./passthrough.js";
+import { tryPassthrough } from "./passthrough.js";
 
 const protocol = { major: 7, minor: 39 };
 
@@ -47,7 +47,7 @@ export const init: Operation = {
     body.view.setUint16(28, maxTransfer / pageSize, true);
     if (volume.passthrough.length > 0) askForPassthrough(call);
     reply.send(volume.device, request, 64);
-    probePassthrough(call);
+    tryPassthrough(call);
     call.post({ kind: "ready", device: volume.device });
     return noReply;
   },

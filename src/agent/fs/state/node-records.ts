@@ -22,7 +22,7 @@ export const field = {
   /** Set on use and cleared by each sweep for idle descriptors. */
   used: 11,
   /** The second of `process.uptime()` in which the kernel was last allowed to cache its attributes. */
-  leasedAt: 12,
+  cachedAt: 12,
   /** Set once a POSIX lock was asked for, after which a close must release locks. */
   locked: 13,
   /** Its `stage` in faults/stains.ts, which is 0 unless a mistake has made its cached pages wrong. */

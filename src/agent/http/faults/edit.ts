@@ -13,7 +13,7 @@ interface Draft {
   body?: Buffer;
 }
 
-export type EditedRequest = RequestHead & Draft;
+type EditedRequest = RequestHead & Draft;
 export type EditedResponse = ResponseHead & Draft;
 
 const empty = Buffer.alloc(0);

@@ -6,7 +6,7 @@ import { matchesRequest, matchesResponse } from "./match.js";
 import { Tally, type UnreadableReason } from "./tally.js";
 
 /** Which rules are about a connection. */
-export interface Scope {
+export interface Coverage {
   /** Absent: all of them. */
   applies?: (rule: HttpRule) => boolean;
   /** The address that the client dialled, which a rule's `host` may name. */
@@ -30,16 +30,16 @@ export interface ConnectionRules {
 export class RuleSet {
   private readonly faults = new Map<string, Fault>();
   /** Open connections that are passing unread. */
-  private readonly unreadable = new Set<{ scope: Scope; reason: UnreadableReason }>();
+  private readonly unreadable = new Set<{ coverage: Coverage; reason: UnreadableReason }>();
 
   apply(id: string, rule: HttpRule): void {
     const old = this.faults.get(id);
     const tally = old?.tally ?? new Tally();
     this.faults.set(id, new Fault(rule, tally));
     old?.end();
-    for (const { scope, reason } of this.unreadable) {
-      const isCounted = old !== undefined && covers(old.rule, scope);
-      if (covers(rule, scope) && !isCounted) tally.countUnreadable(reason);
+    for (const { coverage, reason } of this.unreadable) {
+      const isCounted = old !== undefined && covers(old.rule, coverage);
+      if (covers(rule, coverage) && !isCounted) tally.countUnreadable(reason);
     }
   }
 
@@ -54,17 +54,17 @@ export class RuleSet {
     return (this.faults.get(id)?.tally ?? new Tally()).counts();
   }
 
-  forConnection(scope: Scope): ConnectionRules {
+  forConnection(coverage: Coverage): ConnectionRules {
     const tallies = (): Tally[] =>
-      [...this.faults.values()].filter(({ rule }) => covers(rule, scope)).map(({ tally }) => tally);
-    let mark: { scope: Scope; reason: UnreadableReason } | undefined;
+      [...this.faults.values()].filter(({ rule }) => covers(rule, coverage)).map(({ tally }) => tally);
+    let mark: { coverage: Coverage; reason: UnreadableReason } | undefined;
     let isOpen = true;
     return {
-      onRequest: (request) => this.pick(scope, request),
-      onResponse: (request, response) => this.pick(scope, request, response),
+      onRequest: (request) => this.pick(coverage, request),
+      onResponse: (request, response) => this.pick(coverage, request, response),
       markUnreadable: (reason) => {
         if (mark) return;
-        mark = { scope, reason };
+        mark = { coverage, reason };
         if (isOpen) this.unreadable.add(mark);
         for (const tally of tallies()) tally.countUnreadable(reason);
       },
@@ -76,12 +76,12 @@ export class RuleSet {
     };
   }
 
-  private pick(scope: Scope, request: RequestHead, response?: ResponseHead): Hit[] {
+  private pick(coverage: Coverage, request: RequestHead, response?: ResponseHead): Hit[] {
     const hits: Hit[] = [];
     for (const fault of this.faults.values()) {
       const { rule } = fault;
-      if (rule.target !== (response ? "Response" : "Request") || !covers(rule, scope)) continue;
-      if (!matchesRequest(rule, request, scope.address) || (response && !matchesResponse(rule, response))) continue;
+      if (rule.target !== (response ? "Response" : "Request") || !covers(rule, coverage)) continue;
+      if (!matchesRequest(rule, request, coverage.address) || (response && !matchesResponse(rule, response))) continue;
       const hit = fault.pick();
       if (hit) hits.push(hit);
     }
@@ -89,6 +89,6 @@ export class RuleSet {
   }
 }
 
-function covers(rule: HttpRule, { applies }: Scope): boolean {
+function covers(rule: HttpRule, { applies }: Coverage): boolean {
   return applies?.(rule) ?? true;
 }

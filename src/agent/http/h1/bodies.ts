@@ -1,37 +1,37 @@
-// What can be done with the body that lies ahead in a lane.
+// What can be done with the body that lies ahead in a conduit.
 import type { Budget } from "../wire/budget.js";
-import { gatherMs, maxPatchBytes, obstacleToPatch, unpatched } from "../wire/content.js";
+import { gatherMs, maxPatchBytes, whyUnpatchable, unpatched } from "../wire/content.js";
 import type { Hit } from "../faults/hit.js";
 import { BodyScanner } from "./body-scanner.js";
 import type { Lane } from "./lane.js";
 import { type Framing, type Head, Unreadable } from "./message.js";
 
 /** Passes a body of known length if all of it has come, which needs no promise. Says whether it did. */
-export function passIfWhole(lane: Lane, framing: Framing): boolean {
-  if (framing === "chunked" || framing > lane.size) return false;
-  lane.pass(framing);
+export function passIfWhole(conduit: Lane, framing: Framing): boolean {
+  if (framing === "chunked" || framing > conduit.size) return false;
+  conduit.pass(framing);
   return true;
 }
 
-export async function passBody(lane: Lane, framing: Framing): Promise<void> {
+export async function passBody(conduit: Lane, framing: Framing): Promise<void> {
   const body = new BodyScanner(framing);
   for (;;) {
-    lane.pass(body.scan(lane.ahead));
-    if (body.isDone || lane.hasEnded) return;
-    await lane.more();
+    conduit.pass(body.scan(conduit.ahead));
+    if (body.isDone || conduit.hasEnded) return;
+    await conduit.more();
   }
 }
 
-/** Resolves to whether it found the body's end in time. If not, what follows in the lane is no message. */
-export async function dropBody(lane: Lane, framing: Framing, patienceMs?: number): Promise<boolean> {
+/** Resolves to whether it found the body's end in time. If not, what follows in the conduit is no message. */
+export async function dropBody(conduit: Lane, framing: Framing, patienceMs?: number): Promise<boolean> {
   const body = new BodyScanner(framing);
   const deadline = performance.now() + (patienceMs ?? Infinity);
   try {
     for (;;) {
-      lane.drop(body.scan(lane.ahead));
+      conduit.drop(body.scan(conduit.ahead));
       const leftMs = deadline - performance.now();
-      if (body.isDone || lane.hasEnded || leftMs <= 0) return body.isDone;
-      await (leftMs === Infinity ? lane.more() : lane.moreWithin(leftMs));
+      if (body.isDone || conduit.hasEnded || leftMs <= 0) return body.isDone;
+      await (leftMs === Infinity ? conduit.more() : conduit.moreWithin(leftMs));
     }
   } catch (error) {
     if (error instanceof Unreadable) return false;
@@ -40,17 +40,17 @@ export async function dropBody(lane: Lane, framing: Framing, patienceMs?: number
 }
 
 /**
- * Waits for the whole body after `head`, and gives its content. All of it stays ahead in the lane, so that it can still
- * pass untouched. If it cannot be had, the hits get a warning.
+ * Waits for the whole body after `head`, and gives its content. All of it stays ahead in the conduit, so that it can
+ * still pass untouched. If it cannot be had, the hits get a warning.
  */
 export async function gatherBody(
-  lane: Lane,
+  conduit: Lane,
   head: Head,
   framing: Framing,
   hits: Hit[],
   budget: Budget,
 ): Promise<Buffer | undefined> {
-  const result = obstacleToPatch(head) ?? (await awaitBody(lane, head.text.length, framing, hits, budget));
+  const result = whyUnpatchable(head) ?? (await awaitBody(conduit, head.text.length, framing, hits, budget));
   if (typeof result !== "string") return contentOf(result, framing);
   for (const hit of hits) hit.warn(result);
   return undefined;
@@ -58,7 +58,7 @@ export async function gatherBody(
 
 /** Gives the body as it was framed, or a sentence of `unpatched`. */
 async function awaitBody(
-  lane: Lane,
+  conduit: Lane,
   start: number,
   framing: Framing,
   hits: Hit[],
@@ -68,18 +68,19 @@ async function awaitBody(
   const over = new AbortController();
   void Promise.all(hits.map((hit) => hit.wait(gatherMs, over.signal))).then(() => {
     over.abort();
-    lane.wake();
+    conduit.wake();
   });
   let length = 0;
   try {
     for (;;) {
-      const added = body.scan(lane.ahead.subarray(start + length));
+      const added = body.scan(conduit.ahead.subarray(start + length));
       if (length + added > maxPatchBytes) return unpatched.tooLarge;
       if (!budget.take(added)) return unpatched.busy;
       length += added;
-      if (body.isDone || (lane.hasEnded && framing === Infinity)) return lane.ahead.subarray(start, start + length);
-      if (lane.hasEnded || over.signal.aborted) return unpatched.endless;
-      await lane.more();
+      if (body.isDone || (conduit.hasEnded && framing === Infinity))
+        return conduit.ahead.subarray(start, start + length);
+      if (conduit.hasEnded || over.signal.aborted) return unpatched.endless;
+      await conduit.more();
     }
   } catch (error) {
     // Whoever passes the body on comes upon the same bad chunk.

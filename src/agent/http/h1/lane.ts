@@ -5,8 +5,8 @@ import { noteRead } from "../wire/garbage.js";
 const readAheadBytes = 64 * 1024;
 const empty: Buffer = Buffer.alloc(0);
 
-/** What a wait on a lane throws once the connection is over. */
-export const stopped = new Error("the lane has stopped");
+/** What a wait on a conduit throws once the connection is over. */
+export const stopped = new Error("the conduit has stopped");
 
 /**
  * One direction of a connection. Its reader looks at what lies `ahead`, and passes or drops it. What is passed goes out

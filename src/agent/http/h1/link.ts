@@ -99,8 +99,8 @@ export class Link {
   }
 
   /** Delays a message, and carries out an abort or a reset. Gives the hit whose gRPC status is to be sent, if any. */
-  async hold(lane: Lane, hits: Hit[]): Promise<Hit | undefined> {
-    lane.flush();
+  async hold(conduit: Lane, hits: Hit[]): Promise<Hit | undefined> {
+    conduit.flush();
     this.holds++;
     const final = await hold(hits, this.ending.signal);
     this.holds--;

@@ -53,11 +53,11 @@ function keepUnreadable(error: unknown): Unreadable {
   throw error;
 }
 
-async function passRest(lane: Lane): Promise<void> {
-  lane.pass(lane.size);
-  while (!lane.hasEnded) {
-    await lane.more();
-    lane.pass(lane.size);
+async function passRest(conduit: Lane): Promise<void> {
+  conduit.pass(conduit.size);
+  while (!conduit.hasEnded) {
+    await conduit.more();
+    conduit.pass(conduit.size);
   }
-  lane.flush();
+  conduit.flush();
 }

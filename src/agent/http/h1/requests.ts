@@ -17,22 +17,22 @@ const greetingMs = 1000;
 
 /** Returns when there are no more requests to find. `onRedial` is told of each new connection to the server. */
 export async function relayRequests(link: Link, onRedial: () => void): Promise<void> {
-  const lane = link.requests;
+  const conduit = link.requests;
   const isWanted = (): boolean => link.isParsing;
   const hasRoom = (): boolean =>
     !link.isParsing ||
-    (link.exchanges.length < maxPipelined && !link.exchanges.at(-1)?.mayOpenTunnel && !lane.isBlocked);
+    (link.exchanges.length < maxPipelined && !link.exchanges.at(-1)?.mayOpenTunnel && !conduit.isBlocked);
   for (;;) {
-    while (!hasMessageAhead(lane)) {
-      if (lane.hasEnded || !link.isParsing) return;
+    while (!hasMessageAhead(conduit)) {
+      if (conduit.hasEnded || !link.isParsing) return;
       link.isBetweenRequests = true;
-      await lane.more();
+      await conduit.more();
     }
     link.isBetweenRequests = false;
-    if (!hasRoom()) await lane.until(hasRoom);
+    if (!hasRoom()) await conduit.until(hasRoom);
     if (!link.isParsing) return;
     const patienceMs = link.requestsSeen > 0 ? undefined : greetingMs;
-    const head = headAhead(lane, requests) ?? (await readHead(lane, requests, isWanted, patienceMs));
+    const head = headAhead(conduit, requests) ?? (await readHead(conduit, requests, isWanted, patienceMs));
     if (!head) return;
     link.requestsSeen++;
     const framing = head.framing();
@@ -41,8 +41,8 @@ export async function relayRequests(link: Link, onRedial: () => void): Promise<v
       await new HitRequest(link, head, framing).carryOut(hits, onRedial);
     } else {
       expectAnswer(link, head, head);
-      lane.pass(head.text.length);
-      if (!passIfWhole(lane, framing)) await passBody(lane, framing);
+      conduit.pass(head.text.length);
+      if (!passIfWhole(conduit, framing)) await passBody(conduit, framing);
     }
   }
 }
@@ -52,7 +52,7 @@ function expectAnswer(link: Link, head: Request, request: RequestHead, isInvited
   link.exchanges.push({ request, method: head.method, mayOpenTunnel, isInvited });
 }
 
-/** A request that faults have picked, with its head still ahead in the lane. */
+/** A request that faults have picked, with its head still ahead in the conduit. */
 class HitRequest {
   private isInvited = false;
 
@@ -82,17 +82,17 @@ class HitRequest {
 
   private async forward(hits: Hit[], original: Buffer | undefined): Promise<void> {
     const { link, head } = this;
-    const lane = link.requests;
+    const conduit = link.requests;
     const edited = editRequest(head, hits, original);
     if (edited?.body) await this.invite();
     expectAnswer(link, head, edited ?? head, this.isInvited);
     if (edited) {
-      lane.drop(head.text.length);
-      lane.send(head.rewrite(edited), ...(edited.body ? [edited.body] : []));
+      conduit.drop(head.text.length);
+      conduit.send(head.rewrite(edited), ...(edited.body ? [edited.body] : []));
     } else {
-      lane.pass(head.text.length);
+      conduit.pass(head.text.length);
     }
-    await (edited?.body ? this.dropBody() : passBody(lane, this.framing));
+    await (edited?.body ? this.dropBody() : passBody(conduit, this.framing));
   }
 
   private async answer(status: GrpcStatus): Promise<void> {

@@ -15,20 +15,20 @@ const always = (): boolean => true;
 
 /** Returns when there are no more responses to find. */
 export async function relayResponses(link: Link): Promise<void> {
-  const lane = link.responses;
+  const conduit = link.responses;
   for (;;) {
-    if (lane.isBlocked) await lane.until(() => !lane.isBlocked);
-    while (!hasMessageAhead(lane)) {
-      if (lane.hasEnded) return;
-      await lane.more();
+    if (conduit.isBlocked) await conduit.until(() => !conduit.isBlocked);
+    while (!hasMessageAhead(conduit)) {
+      if (conduit.hasEnded) return;
+      await conduit.more();
     }
     const exchange = link.exchanges[0];
     if (!exchange) return onUnasked(link);
-    const head = headAhead(lane, responses) ?? (await readHead(lane, responses, always));
+    const head = headAhead(conduit, responses) ?? (await readHead(conduit, responses, always));
     if (!head) return;
     if (head.isInterim) {
-      if (head.status === 100 && exchange.isInvited) lane.drop(head.text.length);
-      else lane.pass(head.text.length);
+      if (head.status === 100 && exchange.isInvited) conduit.drop(head.text.length);
+      else conduit.pass(head.text.length);
       continue;
     }
     const { request } = exchange;
@@ -37,8 +37,8 @@ export async function relayResponses(link: Link): Promise<void> {
     if (hits.length > 0 || exchange.method !== request.method || link.shouldClose) {
       await alter(link, exchange, head, framing, hits);
     } else {
-      lane.pass(head.text.length);
-      if (!passIfWhole(lane, framing)) await passBody(lane, framing);
+      conduit.pass(head.text.length);
+      if (!passIfWhole(conduit, framing)) await passBody(conduit, framing);
     }
     if (opensTunnel(request.method, head.status)) {
       if (valuesOf(head.headers, "upgrade").includes("h2c")) link.rules.markUnreadable("h2c");
@@ -58,27 +58,27 @@ async function onUnasked(link: Link): Promise<void> {
   if (!responses.mayBegin(ahead.toString("latin1", 0, 16))) throw new Unreadable("foreign");
 }
 
-/** The head is still ahead in the lane. */
+/** The head is still ahead in the conduit. */
 async function alter(link: Link, exchange: Exchange, head: Response, framing: Framing, hits: Hit[]): Promise<void> {
-  const lane = link.responses;
-  const status = (await link.hold(lane, hits))?.rule.grpcStatus;
+  const conduit = link.responses;
+  const status = (await link.hold(conduit, hits))?.rule.grpcStatus;
   const patching = status || framing === 0 ? [] : hitsNeedingBody(hits);
-  const original = patching.length > 0 ? await gatherBody(lane, head, framing, patching, link.budget) : undefined;
+  const original = patching.length > 0 ? await gatherBody(conduit, head, framing, patching, link.budget) : undefined;
   const edited = status ? grpcAnswer(exchange.request, status) : editResponse(head, hits, original);
   let response = suitToClient(exchange.method, exchange.request.method, edited ?? head);
   if (link.shouldClose && !exchange.mayOpenTunnel) response = asLast(response);
-  if (response === head) lane.pass(head.text.length);
-  else lane.drop(head.text.length);
+  if (response === head) conduit.pass(head.text.length);
+  else conduit.drop(head.text.length);
 
   const wasTunnel = opensTunnel(exchange.request.method, head.status);
   const isTunnel = opensTunnel(exchange.method, response.status);
   if (!response.body && wasTunnel === isTunnel) {
-    if (response !== head) lane.send(head.rewrite(response));
-    return passBody(lane, framing);
+    if (response !== head) conduit.send(head.rewrite(response));
+    return passBody(conduit, framing);
   }
-  const goesOn = !wasTunnel && !isTunnel && (await dropBody(lane, framing, dropMs));
+  const goesOn = !wasTunnel && !isTunnel && (await dropBody(conduit, framing, dropMs));
   const body = response.body && exchange.method !== "HEAD" ? [response.body] : [];
-  lane.send(head.rewrite(goesOn ? response : asLast(response)), ...body);
+  conduit.send(head.rewrite(goesOn ? response : asLast(response)), ...body);
   if (!goesOn) link.hangUp();
 }
 

@@ -1,6 +1,6 @@
 import type { Budget } from "../wire/budget.js";
 import { Flag, type Frame, FrameType, maxStreamId, maxWindow, uint31 } from "./frames.js";
-import type { Headers, Lane, Piece } from "./lane.js";
+import type { Headers, Conduit, Piece } from "./conduit.js";
 import type { Peer } from "./peer.js";
 import type { Stream } from "./stream.js";
 import { Streams } from "./streams.js";
@@ -11,8 +11,8 @@ const maxHeldBytes = 16 * 1024 * 1024;
 /** Peers that keep to their windows stay far below this. */
 const maxBacklogBytes = 4 * maxHeldBytes;
 
-/** Looks at the head of a request or response. If it is hit, gives what to run once its lane is held. */
-export type Judge = (stream: Stream, lane: Lane, head: Headers) => (() => void) | undefined;
+/** Looks at the head of a request or response. If it is hit, gives what to run once its conduit is held. */
+export type Judge = (stream: Stream, conduit: Conduit, head: Headers) => (() => void) | undefined;
 
 /**
  * Follows the frames of both peers. Until a stream is hit, each goes on exactly as it came, and only accounts are kept.
@@ -56,7 +56,7 @@ export class Connection {
   settle(): void {
     if (!this.altered) return;
     for (const to of [this.client, this.server]) {
-      for (const lane of to.blocked) lane.flush();
+      for (const conduit of to.blocked) conduit.flush();
       const from = this.otherThan(to);
       if (to.window <= from.credit) continue;
       from.grant(0, to.window - from.credit);
@@ -130,9 +130,9 @@ export class Connection {
     else if (type === FrameType.pushPromise) this.onPromise(from, stream, payload);
     else if (stream && type === FrameType.reset) this.onReset(from, stream, payload.readUInt32BE());
     else if (stream && type === FrameType.windowUpdate) {
-      const lane = this.laneOf(this.otherThan(from), stream);
-      if (this.altered) lane.widen(uint31(payload));
-      else lane.passed(-uint31(payload), false);
+      const conduit = this.conduitOf(this.otherThan(from), stream);
+      if (this.altered) conduit.widen(uint31(payload));
+      else conduit.passed(-uint31(payload), false);
     }
     if (stream?.finished) stream.close();
   }
@@ -145,12 +145,12 @@ export class Connection {
     const answers = from === this.server && !stream.answered && !isInterim(head);
     if (answers) stream.answered = true;
 
-    const lane = this.laneOf(from, stream);
-    const fault = begins || answers ? this.judge(stream, lane, head) : undefined;
-    if (fault) this.altered = lane.held = true;
+    const conduit = this.conduitOf(from, stream);
+    const carryOut = begins || answers ? this.judge(stream, conduit, head) : undefined;
+    if (carryOut) this.altered = conduit.held = true;
     if (begins && !this.altered) this.streams.open(stream);
-    this.carry(stream, lane, head, 0);
-    fault?.();
+    this.carry(stream, conduit, head, 0);
+    carryOut?.();
     return stream;
   }
 
@@ -158,7 +158,7 @@ export class Connection {
     if (length > from.credit) throw new Violation(ErrorCode.flowControl, "DATA goes past the connection's window");
     from.credit -= length;
     if (!this.altered) this.otherThan(from).window -= length;
-    if (stream) this.carry(stream, this.laneOf(from, stream), { kind: "data", data: payload, end }, length);
+    if (stream) this.carry(stream, this.conduitOf(from, stream), { kind: "data", data: payload, end }, length);
   }
 
   private onPromise(from: Peer, stream: Stream | undefined, payload: Buffer): void {
@@ -171,19 +171,19 @@ export class Connection {
   }
 
   private onReset(from: Peer, stream: Stream, code: number): void {
-    if (!this.altered) for (const lane of [stream.request, stream.response]) lane.passed(0, true);
+    if (!this.altered) for (const conduit of [stream.request, stream.response]) conduit.passed(0, true);
     else if (from === this.client) stream.resetByClient(code);
     else stream.resetByServer(code);
   }
 
-  private carry(stream: Stream, lane: Lane, piece: Piece, bytes: number): void {
-    if (!this.altered) return lane.passed(bytes, piece.end);
-    lane.receive(piece, bytes);
-    const to = lane === stream.request ? this.server : this.client;
-    if (Math.max(to.backlog, this.budget.backlog) > maxHeldBytes) lane.interrupt?.();
+  private carry(stream: Stream, conduit: Conduit, piece: Piece, bytes: number): void {
+    if (!this.altered) return conduit.passed(bytes, piece.end);
+    conduit.receive(piece, bytes);
+    const to = conduit === stream.request ? this.server : this.client;
+    if (Math.max(to.backlog, this.budget.backlog) > maxHeldBytes) conduit.interrupt?.();
   }
 
-  private laneOf(sender: Peer, stream: Stream): Lane {
+  private conduitOf(sender: Peer, stream: Stream): Conduit {
     return sender === this.client ? stream.request : stream.response;
   }
 }

@@ -1,6 +1,6 @@
 // What the rules do to a stream.
 import type { Budget } from "../wire/budget.js";
-import { obstacleToPatch } from "../wire/content.js";
+import { whyUnpatchable } from "../wire/content.js";
 import { type EditedResponse, editRequest, editResponse, hitsNeedingBody, suitToClient } from "../faults/edit.js";
 import { grpcAnswer } from "../faults/grpc-status.js";
 import { valuesOf, withoutHeaders } from "../wire/head.js";
@@ -10,7 +10,7 @@ import type { Judge } from "./connection.js";
 import { gather } from "./gather.js";
 import { isGrpc, requestIn, responseIn, withRequest, withResponse } from "./heads.js";
 import type { HeaderBlock } from "./hpack.js";
-import type { Headers, Lane } from "./lane.js";
+import type { Headers, Conduit } from "./conduit.js";
 import type { Stream } from "./stream.js";
 import { ErrorCode } from "./violation.js";
 
@@ -25,14 +25,14 @@ const cutShort = "a delay was cut short, since over 16 MiB of HTTP/2 data were b
 const grpcOk: HeaderBlock = { fields: [["grpc-status", "0"]] };
 
 export function judgeBy(tools: Tools): Judge {
-  return (stream, lane, head) => {
-    const isRequest = lane === stream.request;
+  return (stream, conduit, head) => {
+    const isRequest = conduit === stream.request;
     const request = requestIn(stream.head.block);
     const hits = isRequest ? tools.rules.onRequest(request) : tools.rules.onResponse(request, responseIn(head.block));
     if (isRequest) stream.method = request.method;
     if (hits.length === 0 && request.method === stream.method) return undefined;
     return () => {
-      new HitMessage(tools, stream, lane, head, hits).carryOut().catch((error: unknown) => {
+      new HitMessage(tools, stream, conduit, head, hits).carryOut().catch((error: unknown) => {
         tools.step(() => {
           throw error;
         });
@@ -41,30 +41,30 @@ export function judgeBy(tools: Tools): Judge {
   };
 }
 
-/** A request or a response that faults have picked, with its head first in its held lane. */
+/** A request or a response that faults have picked, with its head first in its held conduit. */
 class HitMessage {
   private readonly interruption = new AbortController();
 
   constructor(
     private readonly tools: Tools,
     private readonly stream: Stream,
-    private readonly lane: Lane,
+    private readonly conduit: Conduit,
     private readonly head: Headers,
     private readonly hits: Hit[],
   ) {}
 
   async carryOut(): Promise<void> {
-    const { stream, lane } = this;
-    lane.interrupt = () => this.interruption.abort();
+    const { stream, conduit } = this;
+    conduit.interrupt = () => this.interruption.abort();
     const final = (await hold(this.hits, this.interruption.signal)) ?? this.afterInterruption();
     const original = final ? undefined : await this.original();
-    lane.interrupt = undefined;
+    conduit.interrupt = undefined;
     this.tools.step(() => {
       if (stream.closed) return;
       const status = final?.rule.grpcStatus;
       if (status) this.answer(grpcAnswer(requestIn(stream.head.block), status));
       else if (final) stream.reset(ErrorCode.internal);
-      else if (lane === stream.request) this.forwardRequest(original);
+      else if (conduit === stream.request) this.forwardRequest(original);
       else this.forwardResponse(original);
     });
   }
@@ -84,17 +84,17 @@ class HitMessage {
 
   /** The message's whole body, if a patch needs it and it can be had. */
   private async original(): Promise<Buffer | undefined> {
-    const { stream, lane, head, tools } = this;
+    const { stream, conduit, head, tools } = this;
     const hits = hitsNeedingBody(this.hits);
     if (hits.length === 0 || head.end || stream.closed) return undefined;
-    let result: Buffer | string | undefined = obstacleToPatch(
-      lane === stream.request ? requestIn(head.block) : responseIn(head.block),
+    let result: Buffer | string | undefined = whyUnpatchable(
+      conduit === stream.request ? requestIn(head.block) : responseIn(head.block),
     );
     if (result === undefined) {
-      const gathering = gather(lane, hits, tools.budget, this.interruption.signal);
+      const gathering = gather(conduit, hits, tools.budget, this.interruption.signal);
       tools.step(() => {
         this.invite();
-        lane.flush();
+        conduit.flush();
       });
       result = await gathering;
     }
@@ -107,24 +107,24 @@ class HitMessage {
   private invite(): void {
     const { stream, head } = this;
     const expectsContinue = valuesOf(head.block.fields, "expect").join().toLowerCase() === "100-continue";
-    if (this.lane !== stream.request || !expectsContinue) return;
+    if (this.conduit !== stream.request || !expectsContinue) return;
     head.block = { ...head.block, fields: withoutHeaders(head.block.fields, ["expect"]) };
     stream.client.peer.sendHeaders(stream.client.id, { fields: [[":status", "100"]] }, false);
   }
 
   private forwardRequest(original: Buffer | undefined): void {
-    const { stream, lane, head } = this;
+    const { stream, conduit, head } = this;
     const edited = editRequest(requestIn(head.block), this.hits, original);
     if (edited) head.block = withRequest(head.block, edited);
     if (edited?.body) {
       this.invite();
-      lane.replace(head.block, edited.body, this.isBodyShared);
+      conduit.replace(head.block, edited.body, this.isBodyShared);
     }
-    stream.release(lane);
+    stream.release(conduit);
   }
 
   private forwardResponse(original: Buffer | undefined): void {
-    const { stream, lane, head } = this;
+    const { stream, conduit, head } = this;
     const old = responseIn(head.block);
     const response = suitToClient(
       stream.method,
@@ -133,7 +133,7 @@ class HitMessage {
     );
     if (response.body) return this.answer(response);
     if (response !== old) head.block = withResponse(head.block, response);
-    stream.release(lane);
+    stream.release(conduit);
   }
 
   /** Sends a whole response in place of the server's. */

@@ -1,4 +1,4 @@
-import { type Headers, Lane, type Piece, type Side, weightOf } from "./lane.js";
+import { type Headers, Conduit, type Piece, type Side, weightOf } from "./conduit.js";
 import type { Peer } from "./peer.js";
 import { ErrorCode } from "./violation.js";
 
@@ -18,8 +18,8 @@ export interface Directory {
 export class Stream {
   readonly client: Side;
   readonly server: Side;
-  readonly request: Lane;
-  readonly response: Lane;
+  readonly request: Conduit;
+  readonly response: Conduit;
   /** The response's final head has come, or is not to be matched. */
   answered = false;
   closed = false;
@@ -38,8 +38,8 @@ export class Stream {
     this.client = { peer: directory.client, id };
     this.server = { peer: directory.server, id: 0 };
     const owner = { open: () => directory.open(this), delivered: (last: Piece) => this.delivered(last) };
-    this.request = new Lane(this.client, this.server, owner);
-    this.response = new Lane(this.server, this.client, owner);
+    this.request = new Conduit(this.client, this.server, owner);
+    this.response = new Conduit(this.server, this.client, owner);
   }
 
   /** The server has not heard of it, and still may. */
@@ -56,8 +56,8 @@ export class Stream {
     return this.request.ended && this.request.delivered && this.response.delivered;
   }
 
-  release(lane: Lane): void {
-    lane.release();
+  release(conduit: Conduit): void {
+    conduit.release();
     // The window that the client gave while the server knew no such stream.
     this.response.flush();
   }

@@ -1,5 +1,5 @@
 import type { HeaderBlock } from "./hpack.js";
-import type { Headers } from "./lane.js";
+import type { Headers } from "./conduit.js";
 import type { Peer } from "./peer.js";
 import { type Directory, Stream } from "./stream.js";
 import { ErrorCode, Violation } from "./violation.js";

@@ -6,16 +6,16 @@ import { Line } from "../../common/line.js";
 import { HttpProxy } from "../proxy.js";
 import { addressesOf } from "./host.js";
 import { Redirect, type RedirectOptions } from "./redirect.js";
-import { findDevice, loopbackDevice, type Scope } from "./scope.js";
+import { findDevice, loopbackDevice, type Catchment } from "./catchment.js";
 
-export interface RedirectDriverOptions extends Omit<RedirectOptions, "accept"> {
+interface RedirectDriverOptions extends Omit<RedirectOptions, "accept"> {
   /** Of the pod's agents. */
   controlPorts: number[];
 }
 
 interface Held {
   rule: HttpRule;
-  scope: Scope;
+  catchment: Catchment;
   resets: number;
 }
 
@@ -32,7 +32,7 @@ export class RedirectDriver implements Driver<HttpRule> {
   private readonly redirect: Redirect;
   private readonly faults = new Map<string, Held>();
   /** By a key that no fault's id can be. */
-  private readonly kept = new Map<string, Scope>();
+  private readonly kept = new Map<string, Catchment>();
   /** All faults share the table. */
   private readonly line = new Line();
   private tidying: Promise<void> | undefined;
@@ -45,24 +45,24 @@ export class RedirectDriver implements Driver<HttpRule> {
 
   /** Redirects an inbound port until the agent stops. */
   async keep(port: number): Promise<void> {
-    const [key, scope] = [`\0${port}`, this.scopeOf({ port, direction: "inbound" })];
-    await this.line.run(() => this.redirect.set(key, scope));
-    this.kept.set(key, scope);
+    const [key, catchment] = [`\0${port}`, this.catchmentOf({ port, direction: "inbound" })];
+    await this.line.run(() => this.redirect.set(key, catchment));
+    this.kept.set(key, catchment);
   }
 
   async apply(id: string, rule: HttpRule): Promise<void> {
-    const scope = this.scopeOf(rule);
-    if (rule.host !== undefined) scope.servers = await addressesOf(rule.host);
+    const catchment = this.catchmentOf(rule);
+    if (rule.host !== undefined) catchment.servers = await addressesOf(rule.host);
     await this.line
       .run(async () => {
         const old = this.faults.get(id);
-        await this.redirect.set(id, scope);
+        await this.redirect.set(id, catchment);
         try {
           const resets = (old?.resets ?? 0) + (rule.keepConnections ? 0 : this.redirect.resetOld(id));
           await this.proxy.apply(id, rule);
-          this.faults.set(id, { rule, scope, resets });
+          this.faults.set(id, { rule, catchment, resets });
         } catch (error) {
-          if (old) await this.redirect.set(id, old.scope);
+          if (old) await this.redirect.set(id, old.catchment);
           else this.redirect.delete(id);
           throw error;
         }
@@ -94,7 +94,7 @@ export class RedirectDriver implements Driver<HttpRule> {
     this.proxy.close();
   }
 
-  private scopeOf(rule: Pick<HttpRule, "port" | "direction" | "device" | "proxyPort">): Scope {
+  private catchmentOf(rule: Pick<HttpRule, "port" | "direction" | "device" | "proxyPort">): Catchment {
     const { port, direction, device, proxyPort = defaultProxyPort } = rule;
     if (port === undefined) throw new InputError("port: it is missing; give the port that the server listens on");
     for (const [field, value] of Object.entries({ port, proxyPort })) {
@@ -113,7 +113,7 @@ export class RedirectDriver implements Driver<HttpRule> {
     for (const [id, held] of this.faults) this.refreshFault(id, held).catch(report);
     this.line
       .run(async () => {
-        for (const [key, scope] of this.kept) await this.redirect.set(key, scope);
+        for (const [key, catchment] of this.kept) await this.redirect.set(key, catchment);
       })
       .catch(report);
   }
@@ -121,12 +121,12 @@ export class RedirectDriver implements Driver<HttpRule> {
   /** A name that no longer resolves keeps its addresses, as the application's connections do. */
   private async refreshFault(id: string, held: Held): Promise<void> {
     const { host, keepConnections } = held.rule;
-    const known = held.scope.servers;
+    const known = held.catchment.servers;
     const servers = host === undefined ? known : await addressesOf(host, known).catch(() => known);
     await this.line.run(async () => {
       if (this.faults.get(id) !== held) return;
-      await this.redirect.set(id, { ...held.scope, servers });
-      held.scope.servers = servers;
+      await this.redirect.set(id, { ...held.catchment, servers });
+      held.catchment.servers = servers;
       const hasGrown = servers?.some((address) => !known?.includes(address));
       if (hasGrown && !keepConnections) held.resets += this.redirect.resetOld(id);
     });
@@ -147,6 +147,6 @@ export class RedirectDriver implements Driver<HttpRule> {
       if (isTidy) this.tidying = undefined;
       return isTidy;
     };
-    for (let pauseMs = 5; !(await this.line.run(isDone)); pauseMs = Math.min(pauseMs * 2, 200)) await sleep(pauseMs);
+    for (let sleepMs = 5; !(await this.line.run(isDone)); sleepMs = Math.min(sleepMs * 2, 200)) await sleep(sleepMs);
   }
 }

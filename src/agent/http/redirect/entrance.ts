@@ -4,7 +4,7 @@ import { InputError, messageOf } from "../../../api/errors.js";
 import { tcpSockets, tcpState } from "../../kernel/connections.js";
 import { originalDestination, plainAddress } from "../../kernel/sockets.js";
 import type { Log } from "../../common/log.js";
-import type { Flow } from "./scope.js";
+import type { Flow } from "./catchment.js";
 
 /** In these, the client has acknowledged all that we sent. */
 const quietStates = [tcpState.listen, tcpState.finWait2, tcpState.timeWait];

@@ -1,15 +1,15 @@
 import { tcpSockets, tcpState, type TcpSocket } from "../../kernel/connections.js";
 import type { Endpoint } from "../../kernel/sockets.js";
-import { covers, destinationOf, type Flow, type OwnAddresses, type Scope } from "./scope.js";
+import { covers, destinationOf, type Flow, type OwnAddresses, type Catchment } from "./catchment.js";
 
 const keyOf = (...ends: Endpoint[]): string => ends.map(({ address, port }) => `${address} ${port}`).join(" ");
 
 /**
- * The sockets of the open connections that `scope` covers, and that do not pass through the proxy: one for each.
+ * The sockets of the open connections that `catchment` covers, and that do not pass through the proxy: one for each.
  * `dialled` are the proxy's own connections.
  */
-export function escapes(scope: Scope, own: OwnAddresses, proxyPorts: number[], dialled: Flow[]): TcpSocket[] {
-  const sockets = tcpSockets([scope.port, ...proxyPorts]);
+export function escapes(catchment: Catchment, own: OwnAddresses, proxyPorts: number[], dialled: Flow[]): TcpSocket[] {
+  const sockets = tcpSockets([catchment.port, ...proxyPorts]);
   const ours = new Set(dialled.map(({ client, server }) => keyOf(client, server)));
   // A redirected call looks like any other from the caller's socket. Ours, accepted or not yet, tell it apart.
   const proxied = new Set(
@@ -18,10 +18,10 @@ export function escapes(scope: Scope, own: OwnAddresses, proxyPorts: number[], d
       .map(({ remote }) => keyOf(remote)),
   );
   return sockets.filter(({ local, remote, state }) => {
-    const isCaller = remote.port === scope.port && !own.has(remote.address);
+    const isCaller = remote.port === catchment.port && !own.has(remote.address);
     const flow = isCaller ? { client: local, server: remote } : { client: remote, server: local };
     const destination = destinationOf(flow, own);
-    if (state !== tcpState.established || !destination || !covers(scope, destination)) return false;
+    if (state !== tcpState.established || !destination || !covers(catchment, destination)) return false;
     return !ours.has(keyOf(flow.client, flow.server)) && !(isCaller && proxied.has(keyOf(local)));
   });
 }

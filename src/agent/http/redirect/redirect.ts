@@ -9,7 +9,7 @@ import type { Accepted, Route } from "../proxy.js";
 import { Entrance } from "./entrance.js";
 import { escapes } from "./escapes.js";
 import { proxyMark, ruleset, tableName } from "./ruleset.js";
-import { covers, destinationOf, OwnAddresses, type Destination, type Flow, type Scope } from "./scope.js";
+import { covers, destinationOf, OwnAddresses, type Destination, type Flow, type Catchment } from "./catchment.js";
 
 export interface RedirectOptions {
   /** Takes over a connection that was caught. */
@@ -20,7 +20,7 @@ export interface RedirectOptions {
 }
 
 interface Entry {
-  scope: Scope;
+  catchment: Catchment;
   /** Old connections that the kernel would not abort. */
   rejected: TcpSocket[];
 }
@@ -37,11 +37,11 @@ export class Redirect {
 
   constructor(private readonly options: RedirectOptions) {}
 
-  /** Catches the new connections of `scope`, in place of those that `key` stood for. A failure changes nothing. */
-  async set(key: string, scope: Scope): Promise<void> {
+  /** Catches the new connections of `catchment`, in place of those that `key` stood for. A failure changes nothing. */
+  async set(key: string, catchment: Catchment): Promise<void> {
     try {
-      await this.openEntrance(scope.proxyPort);
-      this.write(new Map(this.entries).set(key, { scope, rejected: this.entries.get(key)?.rejected ?? [] }));
+      await this.openEntrance(catchment.proxyPort);
+      this.write(new Map(this.entries).set(key, { catchment, rejected: this.entries.get(key)?.rejected ?? [] }));
     } catch (error) {
       this.tidy();
       throw error;
@@ -57,7 +57,7 @@ export class Redirect {
       client: { address: plainAddress(localAddress), port: localPort },
       server,
     }));
-    const old = escapes(entry.scope, this.own, [...this.entrances.keys()], dialled);
+    const old = escapes(entry.catchment, this.own, [...this.entrances.keys()], dialled);
     const rejected = old.filter((socket) => !destroy(socket));
     this.write(new Map(this.entries).set(key, { ...entry, rejected }));
     return old.length;
@@ -71,7 +71,7 @@ export class Redirect {
 
   /** Removes what no redirect or connection needs any more, and tells whether that was all there is to remove. */
   tidy(): boolean {
-    const wanted = Array.from(this.entries.values(), ({ scope }) => scope.proxyPort);
+    const wanted = Array.from(this.entries.values(), ({ catchment }) => catchment.proxyPort);
     for (const [port, entrance] of this.entrances) {
       if (wanted.includes(port) || !entrance.isIdle()) continue;
       entrance.close();
@@ -94,8 +94,8 @@ export class Redirect {
   private write(entries: Map<string, Entry>): void {
     const own = new OwnAddresses();
     const rejected = [...entries.values()].flatMap((entry) => entry.rejected);
-    const scopes = Array.from(entries.values(), ({ scope }) => scope);
-    const text = ruleset(scopes, own, rejected);
+    const catchments = Array.from(entries.values(), ({ catchment }) => catchment);
+    const text = ruleset(catchments, own, rejected);
     try {
       if (text !== this.written) (this.table ??= new OwnedTable(tableName)).run(text);
     } catch (error) {
@@ -109,7 +109,7 @@ export class Redirect {
   }
 
   private wants(destination: Destination): boolean {
-    return [...this.entries.values()].some(({ scope }) => covers(scope, destination));
+    return [...this.entries.values()].some(({ catchment }) => covers(catchment, destination));
   }
 
   private take(client: Socket, flow: Flow): void {

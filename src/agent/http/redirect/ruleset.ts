@@ -1,7 +1,7 @@
 // The redirect in nft's language. Nothing goes into it but numbers, and addresses that are checked here.
 import { isIP } from "node:net";
 import type { TcpSocket } from "../../kernel/connections.js";
-import { loopbackDevice, type OwnAddresses, type Scope } from "./scope.js";
+import { loopbackDevice, type OwnAddresses, type Catchment } from "./catchment.js";
 
 export const tableName = "pillion_http";
 const table = `inet ${tableName}`;
@@ -33,17 +33,20 @@ const chains = [
  * Replaces all rules at once. NAT of open connections ends with the last NAT chain, or with the last rule that needs
  * connections tracked. So the chains are there even with no redirect, and the first rule reads `ct`.
  */
-export function ruleset(scopes: Scope[], own: OwnAddresses, rejected: TcpSocket[]): string {
+export function ruleset(catchments: Catchment[], own: OwnAddresses, rejected: TcpSocket[]): string {
   return [
     ...chains,
     `flush table ${table}`,
     `add rule ${table} outbound ct state new meta mark & ${proxyMark} != 0 return`,
-    ...scopes.flatMap((scope) => redirects(scope, own)),
+    ...catchments.flatMap((catchment) => redirects(catchment, own)),
     ...rejections(rejected),
   ].join("\n");
 }
 
-function redirects({ port, proxyPort, direction, device, deviceIndex, servers }: Scope, own: OwnAddresses): string[] {
+function redirects(
+  { port, proxyPort, direction, device, deviceIndex, servers }: Catchment,
+  own: OwnAddresses,
+): string[] {
   const rule = (chain: string, ...matches: string[]): string =>
     `add rule ${table} ${chain} ${matches.join(" ")} tcp dport ${port} ${opening} redirect to :${proxyPort}`;
   const on = (key: string): string => (deviceIndex ? `meta ${key} ${deviceIndex}` : "");

@@ -23,7 +23,7 @@ export const unpatched = {
 };
 
 /** Why the head alone rules a patch out, if it does. */
-export function obstacleToPatch({ headers }: { headers: Pair[] }): string | undefined {
+export function whyUnpatchable({ headers }: { headers: Pair[] }): string | undefined {
   if (streamTypes.test(valuesOf(headers, "content-type").join())) return unpatched.endless;
   return Number(valuesOf(headers, "content-length")[0]) > maxPatchBytes ? unpatched.tooLarge : undefined;
 }

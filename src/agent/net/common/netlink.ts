@@ -1,6 +1,6 @@
 import { errno } from "../../../api/errno.js";
 import { check, orErrno, SystemError } from "../../kernel/errors.js";
-import { bind, libc } from "../../kernel/libc.js";
+import { bind } from "../../kernel/libc.js";
 import { netfilterSocket, NLM_F_REQUEST, setsockopt, SOCK_NONBLOCK, SOL_SOCKET } from "../../kernel/sockets.js";
 
 const write = bind("long write(int fd, const void *data, size_t size)");
@@ -98,14 +98,4 @@ export function request(fd: number, messages: Buffer[]): void {
     refusal ||= -reply.readInt32LE(field.error);
   }
   if (refusal) throw new SystemError(refusal);
-}
-
-/** Runs `use`, and closes `fd` if that throws. */
-export function closeOnFailure<T>(fd: number, use: () => T): T {
-  try {
-    return use();
-  } catch (error) {
-    libc.close(fd);
-    throw error;
-  }
 }

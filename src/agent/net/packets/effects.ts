@@ -1,14 +1,14 @@
 import type { Chance, NetRule } from "../../../api/net-fault.js";
 import { draw } from "../../common/draw.js";
-import type { View } from "./queues.js";
+import type { QueueMode } from "./queues.js";
 import { Shaper } from "./shaper.js";
 
 /** What a fault does, without whom it does it to. */
 export type Actions = Omit<NetRule, "inbound" | "outbound">;
 
-export interface Packet {
+interface Packet {
   length: number;
-  /** From the IP header on, and cut short unless the view is `whole`. */
+  /** From the IP header on, and cut short unless its queue's mode is `whole`. */
   bytes: Buffer;
 }
 
@@ -23,7 +23,7 @@ export interface Fate {
 const maxSenders = 4096;
 
 /** A plain delay may treat a bundle as one packet, which is what makes it fast. */
-export function viewFor({ loss, duplicate, corrupt, bandwidth, delay }: Actions): View {
+export function modeFor({ loss, duplicate, corrupt, bandwidth, delay }: Actions): QueueMode {
   return { segmented: Boolean(loss ?? duplicate ?? corrupt ?? bandwidth ?? delay?.reorder), whole: Boolean(corrupt) };
 }
 

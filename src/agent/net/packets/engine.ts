@@ -1,9 +1,9 @@
 import { netSides } from "../../../api/net-fault.js";
 import { counter, detachQueue, mark, queueOf } from "../common/layout.js";
-import { type Actions, Effects, viewFor } from "./effects.js";
+import { type Actions, Effects, modeFor } from "./effects.js";
 import { Held } from "./held.js";
 import { Inbox } from "./inbox.js";
-import { setView } from "./queues.js";
+import { setMode } from "./queues.js";
 import { Verdicts } from "./verdicts.js";
 
 /** A fault as the packet thread knows it. */
@@ -13,7 +13,8 @@ export interface Treatment {
   counters: Float64Array;
 }
 
-interface Lane {
+/** One side of a fault, at its queue. */
+interface Station {
   effects: Effects;
   counters: Float64Array;
 }
@@ -27,8 +28,8 @@ export class Engine {
   private readonly held = new Held();
   private readonly verdicts: Verdicts;
   /** By queue. A queue that has none lets its packets pass. */
-  private readonly lanes = new Map<number, Lane>();
-  /** By queue, also after its lane has gone. */
+  private readonly stations = new Map<number, Station>();
+  /** By queue, also after its station has gone. */
   private readonly lastCounters = new Map<number, Float64Array>();
   private readonly lastIds = new Map<number, number>();
   /** Detached copies whose originals have not come yet. */
@@ -50,12 +51,12 @@ export class Engine {
     for (const [index, side] of netSides.entries()) {
       const queue = queueOf(slot, side);
       for (const packet of this.held.takeAll(queue)) this.verdicts.accept(packet);
-      this.lanes.delete(queue);
+      this.stations.delete(queue);
       if (!treatment) continue;
       const { actions, seed, counters } = treatment;
-      setView(this.fd, queue, viewFor(actions));
+      setMode(this.fd, queue, modeFor(actions));
       // With one sequence for both sides, a reply would share the luck of its request.
-      this.lanes.set(queue, { effects: new Effects(actions, seed + index * 2 ** 31), counters });
+      this.stations.set(queue, { effects: new Effects(actions, seed + index * 2 ** 31), counters });
       this.lastCounters.set(queue, counters);
     }
     this.verdicts.flush();
@@ -81,14 +82,14 @@ export class Engine {
   private receive(): void {
     const { inbox, verdicts } = this;
     const { queue, id } = inbox;
-    const lane = this.lanes.get(queue);
+    const station = this.stations.get(queue);
     // The kernel numbers also the packets that it lets pass because our socket is full.
     const missed = (id - (this.lastIds.get(queue) ?? 0) - 1) >>> 0;
     this.lastIds.set(queue, id);
-    if (lane) {
-      add(lane.counters, counter.matched, 1 + missed);
-      add(lane.counters, counter.overflowed, missed);
-      this.treat(lane);
+    if (station) {
+      add(station.counters, counter.matched, 1 + missed);
+      add(station.counters, counter.overflowed, missed);
+      this.treat(station);
     } else if (queue === detachQueue.originals && this.copies > 0) {
       this.copies--;
       verdicts.drop(inbox);
@@ -98,17 +99,17 @@ export class Engine {
     }
   }
 
-  private treat(lane: Lane): void {
+  private treat(station: Station): void {
     const { inbox, verdicts, held } = this;
     const now = performance.now();
     // A packet that need not wait must not overtake one that is due.
     this.release(now);
-    if (lane.effects.mayHold && held.isFull) {
-      add(lane.counters, counter.overflowed);
+    if (station.effects.mayHold && held.isFull) {
+      add(station.counters, counter.overflowed);
       return verdicts.accept(inbox);
     }
-    const fate = lane.effects.fateOf(inbox, now);
-    if (!fate || fate.due > now || fate.isDuplicated || fate.corrupted) add(lane.counters, counter.hits);
+    const fate = station.effects.fateOf(inbox, now);
+    if (!fate || fate.due > now || fate.isDuplicated || fate.corrupted) add(station.counters, counter.hits);
     if (!fate) return verdicts.drop(inbox);
     const { queue, id, length } = inbox;
     const newMark = fate.isDuplicated ? withOneMoreCopy(inbox.mark) : undefined;

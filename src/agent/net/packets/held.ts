@@ -13,7 +13,7 @@ export interface Passage {
   newBytes?: Buffer;
 }
 
-export interface HeldPacket extends Passage {
+interface HeldPacket extends Passage {
   due: number;
   length: number;
   /** Rises with each packet, so that those which are due together keep their order. */

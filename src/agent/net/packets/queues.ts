@@ -1,10 +1,10 @@
 // Setting up NFQUEUE. The numbers are those of linux/netfilter/nfnetlink_queue.h.
 import { errno } from "../../../api/errno.js";
 import { InputError } from "../../../api/errors.js";
-import { SystemError } from "../../kernel/errors.js";
+import { closeOnFailure, SystemError } from "../../kernel/errors.js";
 import { missingInKernel } from "../../kernel/missing.js";
 import { allQueues } from "../common/layout.js";
-import { attribute, bigEndian, closeOnFailure, message, openNetfilter, request, send } from "../common/netlink.js";
+import { attribute, bigEndian, message, openNetfilter, request, send } from "../common/netlink.js";
 import { maxHeldPackets } from "./held.js";
 
 const NFNL_SUBSYS_QUEUE = 3 << 8;
@@ -22,14 +22,14 @@ const headerBytes = 24;
 export const maxCopiedBytes = 0xffff - 4;
 
 /** How a queue shows its packets. */
-export interface View {
+export interface QueueMode {
   /** As they will be on the wire, checksums included, and not as the bundles of up to 64 KiB that offloading makes. */
   segmented?: boolean;
   /** With all their bytes. */
   whole?: boolean;
 }
 
-function configuration(queue: number, { segmented, whole }: View, ...more: Buffer[]): Buffer {
+function configuration(queue: number, { segmented, whole }: QueueMode, ...more: Buffer[]): Buffer {
   const copying = Buffer.concat([bigEndian(whole ? maxCopiedBytes : headerBytes), Buffer.of(NFQNL_COPY_PACKET)]);
   return message({ type: messageType.config, resource: queue }, [
     ...more,
@@ -57,6 +57,6 @@ export function openQueues(): number {
   }
 }
 
-export function setView(fd: number, queue: number, view: View): void {
-  send(fd, [configuration(queue, view)]);
+export function setMode(fd: number, queue: number, mode: QueueMode): void {
+  send(fd, [configuration(queue, mode)]);
 }

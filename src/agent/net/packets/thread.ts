@@ -2,10 +2,10 @@ import { closeSync, writeSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../../api/errors.js";
 import { shipped } from "../../../api/release.js";
-import { check } from "../../kernel/errors.js";
+import { check, closeOnFailure } from "../../kernel/errors.js";
 import { bind } from "../../kernel/libc.js";
 import type { Log } from "../../common/log.js";
-import { closeOnFailure, hostOrder } from "../common/netlink.js";
+import { hostOrder } from "../common/netlink.js";
 import type { Treatment } from "./engine.js";
 import { openQueues } from "./queues.js";
 

@@ -26,7 +26,7 @@ export interface Side {
 interface Owner {
   /** The receiver is about to hear of the stream for the first time. */
   open(): void;
-  /** The lane's last piece has been written. */
+  /** The conduit's last piece has been written. */
   delivered(last: Piece): void;
 }
 
@@ -38,7 +38,7 @@ export function weightOf(block: HeaderBlock): number {
 }
 
 /** One direction of a stream: its request or its response. It sends no more than the receiver's windows allow. */
-export class Lane {
+export class Conduit {
   /** The sender has sent its last piece. */
   ended = false;
   /** The receiver has been sent the last piece. */
@@ -49,7 +49,7 @@ export class Lane {
   dropping = false;
   /** Told of each piece while the whole body is wanted, for which the sender is given all the window that it needs. */
   collector: (() => void) | undefined;
-  /** Set while a fault holds the lane, and ends that fault's wait. */
+  /** Set while a fault holds the conduit, and ends that fault's wait. */
   interrupt: (() => void) | undefined;
   /** Bytes of DATA in the queue. */
   waiting = 0;

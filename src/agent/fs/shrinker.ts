@@ -15,7 +15,7 @@ const program = fileURLToPath(new URL("remount.js", import.meta.url));
  * The kernel forgets inodes only when the machine runs short of memory, so a walk of a large volume would fill ours.
  * A remount that changes nothing makes it drop those that are not in use, and disturbs none that are.
  */
-export class Pruner {
+export class Shrinker {
   private limit = comfortableNodes;
   private running = false;
 
@@ -25,7 +25,7 @@ export class Pruner {
     private readonly log: Log,
   ) {}
 
-  async pruneIfCrowded(): Promise<void> {
+  async shrinkIfCrowded(): Promise<void> {
     if (this.running || this.nodes.index.size < this.limit) return;
     this.running = true;
     for (const { mountpoint, mountFlags } of this.volumes) {

@@ -38,7 +38,7 @@ const linkUpkeep = [
   { from: 143, to: 143 },
 ];
 
-export interface Selection {
+interface PacketFilter {
   family: IpFamily;
   side: Side;
   device?: string;
@@ -48,15 +48,15 @@ export interface Selection {
 }
 
 /** The rules of a chain that does `action` to the selected packets, and returns for all others. */
-export function selecting(selection: Selection, action: Buffer): Rule[] {
-  const matches = selection.sets?.flatMap((set) => matching(set, selection)) ?? [[]];
+export function selecting(filter: PacketFilter, action: Buffer): Rule[] {
+  const matches = filter.sets?.flatMap((set) => matching(set, filter)) ?? [[]];
   return [
-    ...exemptions(selection).map((rule) => [...rule, verdict("return")]),
+    ...exemptions(filter).map((rule) => [...rule, verdict("return")]),
     ...matches.map((rule) => [...rule, action]),
   ];
 }
 
-function exemptions({ family, side, device, sparedPorts }: Selection): Rule[] {
+function exemptions({ family, side, device, sparedPorts }: PacketFilter): Rule[] {
   const end = ends[side];
   const isElsewhere = device === undefined ? is("==", hostOrder(loopbackIndex)) : is("!=", hostOrder(indexOf(device)));
   return [
@@ -77,7 +77,7 @@ function exemptions({ family, side, device, sparedPorts }: Selection): Rule[] {
   ];
 }
 
-function matching({ name, mask, hasPorts }: PeerSet, { family, side }: Selection): Rule[] {
+function matching({ name, mask, hasPorts }: PeerSet, { family, side }: PacketFilter): Rule[] {
   const { peer, peerPort } = ends[side];
   const network = [payload("network", family[peer], family.addressBytes), masked(mask)];
   if (!hasPorts) return [[...network, isIn(name)]];

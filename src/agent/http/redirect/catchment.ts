@@ -10,7 +10,7 @@ export const loopbackDevice = "lo";
 /** The part of a rule that is about connections. With no device, it covers all but loopback. */
 type Reach = Pick<HttpRule, "port" | "direction" | "device">;
 
-export interface Scope extends Reach {
+export interface Catchment extends Reach {
   port: number;
   proxyPort: number;
   /** The kernel's number for `device`, which stands for the name in a ruleset. */
@@ -74,7 +74,7 @@ export function destinationOf({ client, server }: Flow, own: OwnAddresses): Dest
 }
 
 /** The same test that ruleset.ts has the kernel make. */
-export function covers(reach: Reach & Pick<Scope, "servers">, destination: Destination): boolean {
+export function covers(reach: Reach & Pick<Catchment, "servers">, destination: Destination): boolean {
   const { port, direction, device, servers } = reach;
   return (
     destination.port === port &&
