@@ -26,6 +26,11 @@ export function withGuess(message: string, name: string, candidates: Iterable<st
   return question ? `${message}; ${question}` : message;
 }
 
+/** `message`, and after it another clause. A message may end in a suggestion, which no semicolon can follow. */
+export function withClause(message: string, clause: string): string {
+  return message.endsWith("?") ? `${message} (${clause})` : `${message}; ${clause}`;
+}
+
 /** How many insertions, deletions, substitutions and swaps of neighbours turn `a` into `b`. */
 function edits(a: string, b: string): number {
   const table: number[] = [];

@@ -1,4 +1,5 @@
 import type { Namespace, Pod } from "../api/kubernetes.js";
+import { withClause } from "../api/nearest.js";
 import type { SkipReason, UnmetReason } from "../api/reasons.js";
 import type { Catalog } from "./catalog.js";
 import { inject, type Outcome, type Settings } from "./inject.js";
@@ -47,6 +48,6 @@ export function explainExisting(pod: Pod, namespace: Namespace, catalog: Catalog
   const remedy = "delete the pod, so that it is created again";
   if (state === "injected") return { ...now, injected: true, reason: undefined, remedy: undefined };
   if (state === "outdated") return { ...now, injected: true, reason, warnings: [message], remedy };
-  if (!now.injected) return { ...now, remedy: `${now.remedy ?? ""}; then ${remedy}` };
+  if (!now.injected) return { ...now, remedy: withClause(now.remedy ?? "", `then ${remedy}`) };
   return { ...now, injected: false, steps: [...now.steps, { passed: false, text: message }], reason, remedy };
 }

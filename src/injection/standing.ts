@@ -1,6 +1,7 @@
 import { own } from "../api/json.js";
 import type { Namespace, Pod } from "../api/kubernetes.js";
 import { annotation } from "../api/names.js";
+import { withClause } from "../api/nearest.js";
 import { attachedAgentsOf, injectionsOf, type InjectionRecord } from "../api/records.js";
 import type { Catalog } from "./catalog.js";
 import { inject, type Settings } from "./inject.js";
@@ -22,7 +23,7 @@ export function standingOf(pod: Pod, namespace: Namespace, catalog: Catalog, set
   if (!attached) return standing;
   const message = `${attached.container} was attached while the pod ran, and stays until it ends`;
   if (standing.state === "skipped") return { state: "attached", templates: [], message };
-  return { ...standing, message: `${standing.message}; ${message}` };
+  return { ...standing, message: withClause(standing.message, message) };
 }
 
 function standingOfSidecars(pod: Pod, namespace: Namespace, catalog: Catalog, settings: Settings): Standing {

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { explainExisting } from "../../src/injection/explain.js";
 import { standingOf } from "../../src/injection/standing.js";
 import {
   admit,
@@ -117,6 +118,16 @@ describe("the standing of a pod that exists", () => {
       state,
       message: expect.stringMatching(message),
     });
+  });
+
+  it("puts no semicolon after a suggestion", () => {
+    const subject = pod({ asks: "log-shiper", spec: { ephemeralContainers: [{ name: "pillion-agent-1" }] } });
+    subject.status = { ephemeralContainerStatuses: [{ name: "pillion-agent-1", state: { running: {} } }] };
+    const facts = [subject, namespace(), catalog, settings];
+    expect(explainExisting(...facts).remedy).toBe(
+      "did you mean log-shipper? (then delete the pod, so that it is created again)",
+    );
+    expect(standingOf(...facts).message).toMatch(/did you mean log-shipper\? \(pillion-agent-1 was attached .*\)$/);
   });
 
   function side() {
