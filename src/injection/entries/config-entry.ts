@@ -73,7 +73,9 @@ export function readConfigs(configMap: ConfigMap, origin?: Origin): ConfigEntry[
 }
 
 /** Judged on the text, and generous about spelling, so that a broken config is still known as one. */
-function looksLikeConfig(text: string): boolean {
+function looksLikeConfig(text: string | null): boolean {
+  // In a file, a key may have no value.
+  if (text === null) return false;
   const isFlow = text.trimStart().startsWith("{");
   const margin = /^( *)["']?\w/m.exec(text)?.[1] ?? "";
   const key = isFlow ? /[{,]\s*["']?(\w+)["']?\s*:/g : new RegExp(`^${margin}["']?(\\w+)["']? *:`, "gm");

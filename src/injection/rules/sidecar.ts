@@ -1,5 +1,6 @@
 // eslint-disable-next-line no-restricted-imports -- isIP only reads a string
 import { isIP } from "node:net";
+import { own } from "../../api/json.js";
 import type { Volume } from "../../api/kubernetes.js";
 import { isDnsSubdomain, isLabelKey, isLabelValue } from "../../api/labels.js";
 import { podFields } from "../../api/pod-fields.js";
@@ -28,7 +29,7 @@ export function* sidecarProblems(sidecar: Sidecar): Problems {
 
 function* volumeProblems(volume: Volume, path: string): Problems {
   yield* nameProblems(volume.name, `${path}.name`);
-  const kinds = Object.keys(volume).filter((key) => key !== "name" && podFields.Volume?.fields[key]);
+  const kinds = Object.keys(volume).filter((key) => key !== "name" && own(podFields.Volume?.fields, key));
   if (kinds.length > 1) yield { path, message: `may have only one of ${kinds.join(" and ")}`, clash: true };
   const { configMap, secret, persistentVolumeClaim, hostPath, projected, downwardAPI } = volume;
   const targets = {
