@@ -2,7 +2,7 @@
 // node. Its default export is an async generator of figures: { name, unit, value, baseline?: { name, value }, atLeast?,
 // atMost? }. A target is for the ratio to the baseline where there is one, and for the value otherwise.
 import { cpus, loadavg, release, totalmem } from "node:os";
-import { formatTable } from "../dist/cli/common/table.js";
+import { formatTable } from "../dist/cli/common/output.js";
 import { onNode } from "./support/node.js";
 import { Unavailable, withScope } from "./support/scope.js";
 

@@ -9,6 +9,7 @@ import { writeDocument } from "../yaml/write.js";
 import { readInputFile } from "./common/input-file.js";
 import { limitsOf, withLimitOptions, type LimitOptions } from "./common/limits.js";
 import { flagValue, namespaceName } from "./common/options.js";
+import { inert } from "./common/output.js";
 
 interface Options extends Omit<ConvertOptions, "limits">, LimitOptions {
   output: "yaml" | "json";
@@ -47,7 +48,7 @@ async function run(paths: string[], options: Options): Promise<void> {
   if (options.output === "json") console.log(stringify({ objects, findings }, 2));
   else process.stdout.write(objects.map(writeDocument).join("---\n"));
   for (const { severity, subject, ...finding } of findings) {
-    console.error(describeFinding({ ...finding, subject: subject ? `${severity}: ${subject}` : severity }));
+    console.error(inert(describeFinding({ ...finding, subject: subject ? `${severity}: ${subject}` : severity })));
   }
   const errors = findings.filter(({ severity }) => severity === "error").length;
   console.error(`objects: ${objects.length}, not carried over: ${errors}, notes: ${findings.length - errors}`);

@@ -1,10 +1,10 @@
 import { Option, type Command } from "commander";
-import { Commands } from "../client/commands.js";
 import { diagnose } from "../doctor/diagnose.js";
 import type { Finding } from "../doctor/common/finding.js";
+import type { CatalogRules } from "../injection/catalog.js";
 import { connect } from "../kube/client.js";
 import { namespaceName, rulesOf, withClusterOptions, withRuleOptions, type ClusterOptions } from "./common/options.js";
-import type { CatalogRules } from "../injection/catalog.js";
+import { inert } from "./common/output.js";
 
 interface Options extends CatalogRules, ClusterOptions {
   namespace?: string;
@@ -30,7 +30,7 @@ export function define(command: Command): void {
 
 async function run(options: Options): Promise<void> {
   const client = connect(options).lane({ width: callsAtOnce });
-  const diagnosis = await diagnose(client, new Commands(options), {
+  const diagnosis = await diagnose(client, client.commands, {
     ...rulesOf(options),
     namespace: options.namespace,
   });
@@ -42,7 +42,6 @@ async function run(options: Options): Promise<void> {
   else if (count("skipped") > 0) process.exitCode = 2;
 }
 
-/** Messages quote the cluster's objects, so they are kept from steering the terminal. */
 function asText(findings: Finding[]): string {
   const width = findings.reduce((widest, { check }) => Math.max(widest, check.length), 0);
   const indent = " ".repeat("WARNING  ".length);
@@ -51,5 +50,5 @@ function asText(findings: Finding[]): string {
     ...(fix ? [`${indent}Fix: ${fix.text}`] : []),
     ...(fix?.command ? [`${indent}  ${fix.command}`] : []),
   ]);
-  return lines.map((line) => line.replace(/\p{Cc}+/gu, " ")).join("\n");
+  return lines.map(inert).join("\n");
 }

@@ -1,10 +1,13 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../api/errors.js";
 import type { Pod } from "../api/kubernetes.js";
+import { isDnsSubdomain } from "../api/labels.js";
+import { quoted } from "../api/quoted.js";
 import { explain, explainExisting, type Explanation } from "../injection/explain.js";
 import { injectWorkload } from "../injection/workload.js";
 import { paths } from "../kube/paths.js";
 import { connectTo, loadCatalog, readInput, titleOf, withInputOptions, type InputOptions } from "./common/input.js";
+import { inert, printAimed } from "./common/output.js";
 
 interface Options extends InputOptions {
   filename?: string;
@@ -25,7 +28,7 @@ export function define(command: Command): void {
     )
     .action(async (pod: string | undefined, options: Options) => {
       const reports = await reportsOn(pod, options);
-      console.log(options.output === "json" ? JSON.stringify(reports, undefined, 2) : reports.map(asText).join("\n\n"));
+      printAimed(options, reports, reports.map(asText).join("\n\n"));
       if (!reports.every(({ injected }) => injected)) process.exitCode = 1;
     });
 }
@@ -44,6 +47,8 @@ async function reportsOn(pod: string | undefined, options: Options): Promise<Exp
 }
 
 async function reportOnPod(name: string, options: Options): Promise<Explained> {
+  if (!isDnsSubdomain(name))
+    throw new InputError(`${quoted(name)} is not a pod's name; for a workload, give its file with -f`);
   const client = await connectTo(options);
   const namespace = options.namespace ?? client.namespace;
   const pod = await client.find<Pod>(paths.pods(namespace, name));
@@ -61,5 +66,7 @@ function asText({ object, namespace, injected, reason, steps, warnings, remedy }
     ...steps.map(({ passed, text }) => `  ${passed ? "ok  " : "FAIL"}  ${text}`),
     ...warnings.map((warning) => `Warning: ${warning}`),
     ...(remedy ? [`Fix: ${remedy}`] : []),
-  ].join("\n");
+  ]
+    .map(inert)
+    .join("\n");
 }

@@ -1,8 +1,10 @@
 import { Option, type Command } from "commander";
 import { describeFinding } from "../injection/common/finding.js";
 import { injectWorkload } from "../injection/workload.js";
+import { Commands } from "../kube/commands.js";
 import { formats, type Patched } from "./inject-output.js";
 import { readInput, withInputOptions, type Input, type InputOptions, type Workload } from "./common/input.js";
+import { inert } from "./common/output.js";
 
 interface Options extends InputOptions {
   filename: string;
@@ -21,16 +23,18 @@ export function define(command: Command): void {
     .action(async (options: Options) => {
       const input = await readInput(options.filename, options, true);
       if (input.workloads.length === 0) console.error(`warning: ${input.file} holds no Pod or workload`);
-      const patched = input.workloads.flatMap((workload) => injectOne(workload, input, options.image));
+      const patched = input.workloads.flatMap((workload) => injectOne(workload, input, options));
       process.stdout.write(await formats[options.output](input, patched));
     });
 }
 
-function injectOne(workload: Workload, { catalog, file }: Input, image: string): Patched[] {
+function injectOne(workload: Workload, { catalog, file }: Input, options: Options): Patched[] {
   const { value, namespace, title, tree } = workload;
-  const say = (level: string, message: string): void =>
-    console.error(`${level}: ${describeFinding({ file, fileLine: tree.line, subject: title, message })}`);
-  const outcome = injectWorkload(value, namespace, catalog, { image });
+  const say = (level: string, message: string): void => {
+    const finding = { file, fileLine: tree.line, subject: title, message: new Commands(options).aim(message) };
+    console.error(inert(`${level}: ${describeFinding(finding)}`));
+  };
+  const outcome = injectWorkload(value, namespace, catalog, { image: options.image });
   if (outcome.action === "skip") {
     say("skipped", `${outcome.reason}: ${outcome.message}`);
     return [];

@@ -3,11 +3,13 @@ import { InputError } from "../api/errors.js";
 import { stringify } from "../api/json.js";
 import { describeFinding, severities, type Finding, type Severity } from "../injection/common/finding.js";
 import { lintConfigMap } from "../injection/lint.js";
+import { counted } from "../report/words.js";
 import type { FileObject } from "../sources/documents.js";
 import { loadFiles } from "../sources/files.js";
 import { meansToBeOurs } from "./common/input-file.js";
 import { limitsOf, withLimitOptions, type LimitOptions } from "./common/limits.js";
 import { rulesOf, withCatalogOptions, type CatalogOptions } from "./common/options.js";
+import { inert } from "./common/output.js";
 
 interface Options extends CatalogOptions, LimitOptions {
   failOn: Severity;
@@ -54,11 +56,11 @@ async function lint(paths: string[], options: Options): Promise<void> {
   }
   findings.push(...ofLitmus);
   if (options.output === "json") console.log(JSON.stringify({ templates, configs, resources, findings }, undefined, 2));
-  else for (const finding of findings) console.log(lineOf(finding));
-  const read = [count(templates, "template"), count(configs, "config")];
-  if (resources > 0) read.push(count(resources, "custom resource"));
+  else for (const finding of findings) console.log(inert(lineOf(finding)));
+  const read = [counted(templates, "template"), counted(configs, "config")];
+  if (resources > 0) read.push(counted(resources, "custom resource"));
   const tally = severities.map((severity) =>
-    count(findings.filter((found) => found.severity === severity).length, severity),
+    counted(findings.filter((found) => found.severity === severity).length, severity),
   );
   console.error(`${read.join(", ")}: ${tally.join(", ")}`);
   const failing = severities.slice(0, severities.indexOf(options.failOn) + 1);
@@ -82,8 +84,4 @@ async function lintResources(candidates: Candidate[], options: LimitOptions): Pr
 /** In the form that editors and CI annotate: `file:line: severity: message`. */
 function lineOf({ file, fileLine, severity, ...rest }: Finding): string {
   return describeFinding({ file, fileLine, message: `${severity}: ${describeFinding(rest)}` });
-}
-
-function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? "" : "s"}`;
 }

@@ -9,13 +9,14 @@ import { resourceOf } from "../controller/resources.js";
 import { faultKinds } from "../faults/index.js";
 import { describeFinding } from "../injection/common/finding.js";
 import { connect } from "../kube/client.js";
+import { counted } from "../report/words.js";
 import type { FileObject } from "../sources/documents.js";
 import { lineOf } from "../yaml/places.js";
 import { meansToBeOurs, nameOfInput } from "./common/input-file.js";
 import { withLimitOptions, type LimitOptions } from "./common/limits.js";
 import { readLinted } from "./linted.js";
 import { namespaceName, withClusterOptions, type ClusterOptions } from "./common/options.js";
-import { formatTable } from "./common/table.js";
+import { formatTable, inert, printAimed } from "./common/output.js";
 
 interface Options extends ClusterOptions, LimitOptions {
   filename: string;
@@ -42,7 +43,7 @@ export function define(command: Command): void {
     )
     .action(async (options: Options) => {
       const plans = await plansOf(options);
-      console.log(options.output === "json" ? JSON.stringify(plans, undefined, 2) : plans.map(asText).join("\n\n"));
+      printAimed(options, plans, plans.map(asText).join("\n\n"));
       if (plans.some(({ targets }) => targets.length === 0)) process.exitCode = 1;
     });
 }
@@ -67,7 +68,10 @@ async function plansOf(options: Options): Promise<Listed[]> {
     const name = metadata?.name ?? metadata?.generateName ?? "";
     const namespace = metadata?.namespace || (options.namespace ?? kube.namespace);
     const planned = await plan(kube, { fault, namespace, name, spec }, settings);
-    if (planned.problems) throw refusal(rootedAt(path, planned.problems), object, { file, subject: `${kind} ${name}` });
+    if (planned.problems) {
+      const refusal = placed(rootedAt(path, planned.problems), object, { file, subject: `${kind} ${name}` });
+      throw new InputError(kube.commands.aim(refusal));
+    }
     plans.push(kind === fault.kind ? planned.value : { within: { kind, step }, ...planned.value });
   }
   return plans;
@@ -80,18 +84,18 @@ function experimentsIn({ value }: FileObject): HeldExperiment[] {
   return !spec || spec.problems ? [] : resource.experiments(spec.value);
 }
 
-function refusal(problems: Problem[], { tree }: FileObject, place: { file: string; subject: string }): InputError {
+function placed(problems: Problem[], { tree }: FileObject, place: { file: string; subject: string }): string {
   const lines = problems.map(({ field, message }) =>
     describeFinding({ ...place, fileLine: lineOf(tree, field.split(/[.[\]]+/)), message: `${field}: ${message}` }),
   );
-  return new InputError(lines.join("\n"));
+  return lines.join("\n");
 }
 
 function asText({ kind, namespace, name, sample, targets, passedOver, peers, problems, within }: Listed): string {
   const subject = within
     ? `${within.kind} ${namespace}/${name}${within.step ? `, step ${within.step}` : ""}: ${kind}`
     : `${kind} ${namespace}/${name}`;
-  const count = targets.length === 0 ? "nothing" : `${targets.length} target${targets.length > 1 ? "s" : ""}`;
+  const count = targets.length === 0 ? "nothing" : counted(targets.length, "target");
   const caveat = sample && targets.length > 0 ? " (a sample: the controller makes a draw of its own)" : "";
   const rows = [
     ...targets.map(({ id, node }) => [id, "yes", "", node ? `on node ${node}` : ""]),
@@ -101,7 +105,7 @@ function asText({ kind, namespace, name, sample, targets, passedOver, peers, pro
     `${subject} would hit ${count}${caveat}`,
     ...(rows.length > 0 ? [formatTable(["TARGET", "HIT", "REASON", "DETAIL"], rows)] : []),
     ...(peers?.pods.length ? [peersAsText(peers)] : []),
-    ...problems.map(({ reason, message }) => `${reason}: ${message}`),
+    ...problems.map(({ reason, message }) => inert(`${reason}: ${message}`)),
   ].join("\n");
 }
 

@@ -1,7 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { Option, type Command } from "commander";
 import { InputError, messageOf } from "../api/errors.js";
-import { Commands } from "../client/commands.js";
 import { isSilence } from "../client/run/course.js";
 import { follow } from "../client/run/follow.js";
 import { checkCluster, submit } from "../client/run/submit.js";
@@ -67,12 +66,11 @@ async function run(path: string, options: Options): Promise<void> {
   // Listening starts first, so that a signal during the creation cannot leave the run behind.
   const signals = listen();
   const suffix = randomBytes(4).readUInt32BE().toString(36).padStart(5, "0").slice(-5);
-  const commands = new Commands(options);
-  const created = await submit(kube, workflowFor(object, namespace, suffix), nameOfInput(path), commands);
+  const created = await submit(kube, workflowFor(object, namespace, suffix), nameOfInput(path));
   const { show, notice, close } = displayOn(options.output === "json" ? process.stderr : process.stdout);
   notice(`Started the Workflow ${namespace}/${created.metadata?.name ?? ""}`);
   const { minScore, timeout: timeoutMs, patience: patienceMs } = options;
-  const result = await follow(kube, created, { minScore, commands, timeoutMs, patienceMs, signals, show, notice });
+  const result = await follow(kube, created, { minScore, timeoutMs, patienceMs, signals, show, notice });
 
   const failures = writeReports(result, options);
   close(result);

@@ -7,7 +7,7 @@ import { loadCluster } from "../sources/cluster.js";
 import { livePods } from "../sources/pods.js";
 import type { CatalogOptions, ClusterOptions } from "./common/options.js";
 import { namespaceName, rulesOf, withCatalogOptions, withClusterOptions } from "./common/options.js";
-import { formatTable } from "./common/table.js";
+import { formatTable, inert, printAimed } from "./common/output.js";
 
 interface Options extends CatalogOptions, ClusterOptions {
   namespace?: string;
@@ -37,22 +37,23 @@ export function define(command: Command): void {
 
 async function run(options: Options): Promise<void> {
   const client = connect(options);
-  const scope = options.allNamespaces ? undefined : (options.namespace ?? client.namespace);
-  const { catalog, namespaces } = await loadCluster(client, rulesOf(options), scope ? [scope] : undefined);
-  if (scope && !namespaces.has(scope)) throw new InputError(`there is no namespace ${scope}; name another with -n`);
-  for (const finding of catalog.errors()) console.error(`warning: ${describeFinding(finding)}`);
+  const only = options.allNamespaces ? undefined : (options.namespace ?? client.namespace);
+  const { catalog, namespaces } = await loadCluster(client, rulesOf(options), only ? [only] : undefined);
+  if (only && !namespaces.has(only)) throw new InputError(`there is no namespace ${only}; name another with -n`);
+  for (const finding of catalog.errors()) console.error(inert(`warning: ${describeFinding(finding)}`));
 
   const rows: Row[] = [];
-  for await (const pod of livePods(client, scope)) {
+  for await (const pod of livePods(client, only)) {
     const { name = "", namespace = "" } = pod.metadata ?? {};
     const home = namespaces.get(namespace) ?? { metadata: { name: namespace } };
     const standing = standingOf(pod, home, catalog, { image: options.image });
     if (standing.state !== "skipped") rows.push({ namespace, name, ...standing });
   }
 
-  if (options.output === "json") console.log(JSON.stringify(rows, undefined, 2));
-  else if (rows.length > 0) console.log(tableOf(rows));
-  else console.error(`No pod in ${scope ? `namespace ${scope}` : "the cluster"} has or asks for a sidecar.`);
+  printAimed(options, rows, rows.length > 0 ? tableOf(rows) : "");
+  if (rows.length === 0 && options.output !== "json") {
+    console.error(`No pod in ${only ? `namespace ${only}` : "the cluster"} has or asks for a sidecar.`);
+  }
   if (rows.some(({ state }) => state === "missing")) {
     console.error("A pod gains a sidecar only as it is created: mend any cause shown, then recreate it.");
     process.exitCode = 1;

@@ -49,7 +49,7 @@ async function settingsFor(client: KubeClient, pod: Pod, target: PodTarget): Pro
   if (deletionTimestamp || pod.status?.phase !== "Running") throw refuse("is not running; choose another");
 
   if (!isOptedIn(await client.get(paths.namespaces(namespace)))) {
-    throw refuse(`its namespace has not opted in; run: ${optInCommand(namespace)}`);
+    throw refuse(`its namespace has not opted in; run: ${client.commands.aim(optInCommand(namespace))}`);
   }
   const published = await readAgentSettings(client, pillionNamespace);
   if (image) return { ...published, image };

@@ -12,7 +12,7 @@ export async function routeToAgent(client: KubeClient, pod: Pod, { container, po
   return {
     ...(await forwardPort(client, { namespace, name, port })),
     place: `in pod ${namespace}/${name}`,
-    remedy: `see: kubectl logs -n ${namespace} ${name} -c ${container}`,
+    remedy: `see: ${client.commands.kubectl("logs", "-n", namespace, name, "-c", container)}`,
     podUid: uid,
   };
 }

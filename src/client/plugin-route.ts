@@ -12,8 +12,10 @@ export function routerFromOutside(kube: KubeClient, ownNamespace: string): Route
   return async ({ localPath, serviceName = "" }, timeoutMs) => {
     if (localPath === undefined) return forwardToService(kube, serviceName, timeoutMs);
     if (existsSync(localPath)) return { target: `unix:${localPath}` };
-    const there = `kubectl -n ${ownNamespace} exec -i deploy/${installed.controller} -- pillion plan -f -`;
-    throw new Error(`its socket is in the controller's pod; plan from there, with: ${there} -n NAMESPACE < FILE`);
+    const there = kube.commands.kubectl("-n", ownNamespace, "exec", "-i", `deploy/${installed.controller}`);
+    throw new Error(
+      `its socket is in the controller's pod; plan from there, with: ${there} -- pillion plan -f - -n NAMESPACE < FILE`,
+    );
   };
 }
 
@@ -23,7 +25,10 @@ async function forwardToService(kube: KubeClient, serviceName: string, timeoutMs
   if (!labelSelector) throw new Error("its Service selects no pods, so there is none to forward a port to");
   const { items } = await kube.list<Pod>(paths.pods(namespace), { query: { labelSelector }, timeoutMs });
   const pod = items.find(isReady);
-  if (!pod) throw new Error(`no pod of its Service is ready; see kubectl -n ${namespace} get pods -l ${labelSelector}`);
+  if (!pod) {
+    const list = kube.commands.kubectl("-n", namespace, "get", "pods", "-l", labelSelector);
+    throw new Error(`no pod of its Service is ready; see ${list}`);
+  }
   const { forwardPort } = await import("../kube/port-forward.js");
   const name = pod.metadata?.name ?? "";
   const forward = await forwardPort(kube, { namespace, name, port: numberOf(port.targetPort ?? port.port, pod) });

@@ -4,9 +4,9 @@ import type { ExperimentName, StopOutcome } from "../controller/stop/outcome.js"
 import type { StopOptions } from "../controller/stop/stop.js";
 import { faultKinds } from "../faults/index.js";
 import type { KubeClient } from "../kube/client.js";
+import type { Commands } from "../kube/commands.js";
 import { checkContact } from "../kube/contact.js";
 import { counted } from "../report/words.js";
-import type { Commands } from "./commands.js";
 import { ForwardedAgents } from "./forwarded.js";
 
 export const defaultStopTimeoutMs = 30_000;

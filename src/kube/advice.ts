@@ -1,8 +1,14 @@
 // What each failure of a call to the cluster means, and what to do about it. docs/troubleshooting.md lists them.
 import { messageOf } from "../api/errors.js";
 import { chaosApiVersion } from "../api/names.js";
+import { Commands } from "./commands.js";
 
-export const installController = "pillion manifests --controller | kubectl apply -f -";
+export function installCommand(commands: Commands): string {
+  return `pillion manifests --controller | ${commands.kubectl("apply", "-f", "-")}`;
+}
+
+/** For a program in a pod, whose reader's kubeconfig is not known. */
+export const installController = installCommand(new Commands({}));
 
 const logIn = "log in again or check the kubeconfig";
 const another = "or choose another cluster with --context";
@@ -11,9 +17,9 @@ const another = "or choose another cluster with --context";
 const byPolicy = /violates PodSecurity|denied (the )?request|(exceeded|failed) quota|being terminated/;
 
 /** For an answer that says no. It is empty where the server's own words are all there is to say. */
-export function adviceOnStatus(status: number, message: string): string {
+export function adviceOnStatus(status: number, message: string, commands = new Commands({})): string {
   if (status === 401) return `; the cluster did not accept the credentials, so ${logIn}`;
-  if (status === 404 && lacksDefinition(message)) return `; its CRD is missing, so run: ${installController}`;
+  if (status === 404 && lacksDefinition(message)) return `; its CRD is missing, so run: ${installCommand(commands)}`;
   if (status !== 403 || byPolicy.test(message)) return "";
   if (message.includes('"system:anonymous"')) return `; the cluster got no credentials that it knows, so ${logIn}`;
   return "; this needs a role that allows it, which the cluster's administrator can grant";

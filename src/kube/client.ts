@@ -6,6 +6,7 @@ import { parse, stringify } from "../api/json.js";
 import type { KubeObject } from "../api/kubernetes.js";
 import { version } from "../api/release.js";
 import { describeFailure, describeNoCredentials } from "./advice.js";
+import { Commands } from "./commands.js";
 import { Credentials } from "./credentials.js";
 import { ApiError, hasStatus, UnreachableError } from "./errors.js";
 import { findAccess, type Access, type ClusterChoice } from "./kubeconfig.js";
@@ -66,6 +67,8 @@ export class KubeClient {
   readonly server: string;
   /** Whether it acts as the service account of the pod that it runs in. */
   readonly isInPod: boolean;
+  /** For remedies, aimed at this cluster. */
+  readonly commands: Commands;
   readonly #credentials: Credentials;
   readonly #transport: typeof http | typeof https;
   readonly #agent: http.Agent;
@@ -79,6 +82,7 @@ export class KubeClient {
     this.namespace = access.namespace;
     this.server = access.cluster.server;
     this.isInPod = access.isInPod ?? false;
+    this.commands = new Commands(access.choice ?? {});
     this.#credentials = new Credentials(access);
     this.#transport = this.server.startsWith("https:") ? https : http;
     // Idle connections go before a load balancer on the way would drop them unannounced.
@@ -199,7 +203,7 @@ export class KubeClient {
     const timer = setTimeout(() => ending.abort(new Error(`no answer within ${timeoutMs / 1000} s`)), timeoutMs);
     const exchange = async (): Promise<T> => {
       const response = await this.#send(call, ending.signal);
-      if ((response.statusCode ?? 0) >= 300) throw await refusalOf(call, response);
+      if ((response.statusCode ?? 0) >= 300) throw await refusalOf(call, response, this.commands);
       return read(response);
     };
     try {
@@ -262,11 +266,11 @@ function rejectionOn(signal: AbortSignal): Promise<never> {
   return new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason as Error)));
 }
 
-async function refusalOf({ method, path }: Call, response: IncomingMessage): Promise<ApiError> {
+async function refusalOf({ method, path }: Call, response: IncomingMessage, commands: Commands): Promise<ApiError> {
   const status = response.statusCode ?? 0;
   const why = statusMessage(await text(response)) ?? response.statusMessage ?? "";
   const retryAfterMs = (Number(response.headers["retry-after"]) || 0) * 1000;
-  return new ApiError(status, `${method} ${path} got ${status}: ${why}`, retryAfterMs);
+  return new ApiError(status, `${method} ${path} got ${status}: ${why}`, retryAfterMs, commands);
 }
 
 /** A proxy on the way answers with something else than a Status. */

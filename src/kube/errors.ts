@@ -1,5 +1,6 @@
 import { InputError } from "../api/errors.js";
 import { adviceOnStatus } from "./advice.js";
+import type { Commands } from "./commands.js";
 
 /** The API server answered, and said no. */
 export class ApiError extends InputError {
@@ -8,8 +9,9 @@ export class ApiError extends InputError {
     message: string,
     /** How long the server asked us to stay away. */
     readonly retryAfterMs = 0,
+    commands?: Commands,
   ) {
-    super(message + adviceOnStatus(status, message));
+    super(message + adviceOnStatus(status, message, commands));
   }
 }
 

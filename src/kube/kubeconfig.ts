@@ -16,6 +16,8 @@ export interface ClusterChoice {
 
 /** Which API server to call, and as whom. */
 export interface Access {
+  /** What the user gave to find it. */
+  choice?: ClusterChoice;
   /** Absent for a pod's own service account. */
   context?: string;
   cluster: Cluster;
@@ -41,7 +43,10 @@ export function findAccess({ kubeconfig, context }: ClusterChoice, env = process
   const named = kubeconfig ? [kubeconfig] : (env.KUBECONFIG ?? "").split(delimiter).filter(Boolean);
   const paths = named.length > 0 ? named : [join(env.HOME ?? homedir(), ".kube", "config")];
   const found = paths.filter((path) => existsSync(path));
-  if (found.length > 0) return withProxy(choose(found.map(readKubeconfig), context, found.join(", ")), env);
+  if (found.length > 0) {
+    const access = choose(found.map(readKubeconfig), context, found.join(", "));
+    return { ...withProxy(access, env), choice: { kubeconfig, context } };
+  }
   const inPod = env.KUBERNETES_SERVICE_HOST !== undefined && existsSync(`${serviceAccount}/token`);
   if (inPod && named.length === 0 && !context) return serviceAccountAccess(env);
   throw new InputError(`no kubeconfig at ${paths.join(" or ")}; name one with --kubeconfig or KUBECONFIG`);

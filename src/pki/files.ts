@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { createSecureContext } from "node:tls";
 import { InputError, messageOf } from "../api/errors.js";
 import { pause } from "../kube/backoff.js";
+import { commandLine } from "../kube/commands.js";
 import { certificateFilesIn, fileNames, writeDevelopmentCertificates } from "./development.js";
 import { expiryOf, flawOfPair, type KeyPair } from "./pem.js";
 import { startSource, type Source, type SourceHooks } from "./source.js";
@@ -62,6 +63,6 @@ function checked(folder: string, pair: KeyPair): KeyPair {
 function unusable(folder: string, why: string): InputError {
   return new InputError(
     `cannot use ${fileNames.cert} and ${fileNames.key} in ${folder}: ${why}; ` +
-      `supply a matching pair, or make one with "pillion certs --force ${folder}"`,
+      `supply a matching pair, or make one with "${commandLine("pillion", "certs", "--force", folder)}"`,
   );
 }

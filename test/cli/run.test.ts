@@ -73,7 +73,12 @@ it.concurrent.each([
     { intercept: ({ body }, response) => body?.spec.resourceAttributes?.verb === "patch" && reply(response, {}) },
     /you may not patch workflows in the namespace default.*pillion-author/,
   ],
-  ["no controller", [], onCreate(500, 'failed calling webhook "experiments.pillion.dev"'), /no controller answers/],
+  [
+    "no controller",
+    ["--context=test"],
+    onCreate(500, 'failed calling webhook "experiments.pillion.dev"'),
+    /no controller answers.*kubectl --context test get deployments/,
+  ],
 ])("refuses %s, and applies nothing", async (_, flags, setting, message) => {
   const { api, cwd, ended } = await start(flags, setting);
   const { status, stdout, stderr } = await ended;
@@ -116,7 +121,7 @@ it.concurrent("leaves on a second signal, says what remains, and writes the repo
   run.child.kill("SIGINT");
   const { status, stdout } = await run.ended;
   expect(stdout).toMatch(
-    /FAILED: Interrupted.*\nPodChaos default\/idle-1 may still be on.*pillion stop.*\nThe abort is stored.*kubectl --context test wait/,
+    /FAILED: Interrupted.*\nPodChaos default\/idle-1 may still be on.*pillion stop --all --context test.*\nThe abort is stored.*kubectl --context test wait/,
   );
   expect(readFileSync(join(run.cwd, "a.html"), "utf8")).toContain("idle-1 may still be on");
   expect(status).toBe(1);

@@ -39,7 +39,7 @@ it.each([
   {
     when: "has a crashing sidecar",
     object: pod(agents("fs"), sidecar({ waiting: { reason: "CrashLoopBackOff" } })),
-    says: "fs is not running (CrashLoopBackOff); see: kubectl describe pod -n shop db-0",
+    says: /fs is not running \(CrashLoopBackOff\); see: kubectl --kubeconfig \S+ describe pod -n shop db-0/,
   },
   {
     when: "is going",

@@ -1,12 +1,12 @@
 // What `pillion stop` and `pillion purge` share.
 import { Option, type Command } from "commander";
-import { Commands } from "../../client/commands.js";
 import { defaultStopTimeoutMs, prepareStop, resumeCommands, rowsOf, summaryOf } from "../../client/stop.js";
 import type { StopOutcome } from "../../controller/stop/outcome.js";
 import type { StopOptions } from "../../controller/stop/stop.js";
 import { connect } from "../../kube/client.js";
+import { Commands } from "../../kube/commands.js";
 import { durationOption, withClusterOptions, type ClusterOptions } from "./options.js";
-import { formatTable } from "./table.js";
+import { formatTable, printAimed } from "./output.js";
 
 export interface StopFlags extends ClusterOptions {
   timeout: number;
@@ -27,10 +27,9 @@ export async function stopOptionsOf(flags: StopFlags): Promise<StopOptions> {
 }
 
 /** Prints the result, and sets the exit code. */
-export function printOutcome(outcome: StopOutcome, { output }: StopFlags): void {
+export function printOutcome(outcome: StopOutcome, flags: StopFlags): void {
   const rows = rowsOf(outcome);
-  if (output === "json") console.log(JSON.stringify(outcome, undefined, 2));
-  else if (rows.length > 0) console.log(formatTable(["RESULT", "OBJECT", "DETAIL"], rows));
+  printAimed(flags, outcome, rows.length > 0 ? formatTable(["RESULT", "OBJECT", "DETAIL"], rows) : "");
   if (outcome.unconfirmed.length > 0) process.exitCode = 1;
 }
 

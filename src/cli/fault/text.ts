@@ -2,7 +2,7 @@ import { formatDuration } from "../../api/duration.js";
 import type { FaultStatus, Listing } from "../../client/types.js";
 import { faultCommands } from "./commands.js";
 import { phrase } from "./family.js";
-import { formatTable } from "../common/table.js";
+import { formatTable } from "../common/output.js";
 
 export function describeStart(status: FaultStatus, duration: string): string {
   const start = `fault ${status.id} holds for ${duration}: ${describeFault(status)}`;

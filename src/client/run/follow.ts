@@ -8,16 +8,14 @@ import type { KubeClient } from "../../kube/client.js";
 import { watch, type Watch } from "../../kube/watch.js";
 import { runOf, type Run } from "../../report/model.js";
 import { verdictOf, type Result } from "../../report/verdict.js";
-import type { Commands } from "../commands.js";
 import { Checks } from "./checks.js";
 import { cutOf, shouldLeave, type Dated, type Situation, type Terms } from "./course.js";
 import { Notices } from "./notices.js";
 import { remainsOf } from "./remains.js";
-import { findController, isControllerAway, workflows } from "./submit.js";
+import { isControllerAway, seeController, workflows } from "./submit.js";
 
 export interface Following extends Terms {
   minScore?: number;
-  commands: Commands;
   /** The names of the signals so far. The first aborts the run, and the second leaves it. */
   signals: readonly string[];
   show(run: Run): void;
@@ -67,7 +65,7 @@ class Follower {
   }
 
   async run(): Promise<Result> {
-    const [seen, following, notices] = [this.#seen, this.following, new Notices(this.following.commands)];
+    const [seen, following, notices] = [this.#seen, this.following, new Notices(this.#kube.commands)];
     const watching = this.#watch();
     // Each goes its own pace, so that a call that hangs holds up neither the others nor a signal.
     void this.#repeat(frameMs, () => this.#abort());
@@ -94,7 +92,7 @@ class Follower {
     return {
       ...verdict,
       minScore,
-      remains: remainsOf(seen, this.following.commands),
+      remains: remainsOf(seen, this.#kube.commands),
       unreadChecks,
       ...this.#reading(seen.workflow),
     };
@@ -176,7 +174,7 @@ class Follower {
   async #lookForController(): Promise<void> {
     if (this.#lost || this.#now() - this.#changedAt < quietMs) return;
     const isAway = !this.#seen.workflow.status?.state || (await isControllerAway(this.#kube, this.#namespace));
-    const message = `no controller answers; ${findController}`;
+    const message = `no controller answers; ${seeController(this.#kube.commands)}`;
     this.#away = isAway ? (this.#away ?? { reason: "NoController", message, at: this.#now() }) : undefined;
   }
 }

@@ -1,5 +1,5 @@
 import { annotation, chaosGroup } from "../../api/names.js";
-import type { Commands } from "../commands.js";
+import type { Commands } from "../../kube/commands.js";
 import { isSilence, type Situation } from "./course.js";
 
 /** A watch that is back within this time is not worth a word. */

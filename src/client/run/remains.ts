@@ -4,14 +4,14 @@ import type { StepStatus } from "../../api/workflow.js";
 import { embeddedIn } from "../../controller/common/embedded.js";
 import { workflowSpec, type Template } from "../../controller/workflow/spec/spec.js";
 import type { Ending } from "../../faults/common/kind.js";
-import type { Commands } from "../commands.js";
+import type { Commands } from "../../kube/commands.js";
 import type { Situation } from "./course.js";
 
-const endings: Record<Ending, string> = {
+const endings = (commands: Commands): Record<Ending, string> => ({
   lease: "With no controller, it ends by itself when its lease runs out (60s by default).",
-  restore: "With no controller, it stays until `pillion stop --all` undoes it.",
+  restore: `With no controller, it stays until \`${commands.pillion("stop", "--all")}\` undoes it.`,
   once: "It leaves nothing to undo.",
-};
+});
 
 export function remainsOf({ workflow, isGone, isAbortStored }: Situation, commands: Commands): string[] | undefined {
   const { metadata: { namespace = "", name = "" } = {}, status: { state, steps = [] } = {} } = workflow;
@@ -20,7 +20,8 @@ export function remainsOf({ workflow, isGone, isAbortStored }: Situation, comman
   const faults = steps
     .filter((step) => step.state === "Running" && step.weight !== undefined && !step.faultEndTime)
     .map(
-      (step) => `${step.type} ${namespace}/${step.child ?? step.template} may still be on. ${endOf(step, templates)}`,
+      (step) =>
+        `${step.type} ${namespace}/${step.child ?? step.template} may still be on. ${endOf(step, templates, commands)}`,
     );
   const object = [`workflows.${chaosGroup}/${name}`, "-n", namespace];
   if (isGone) return [...faults, "The controller recovers the faults of a Workflow that is deleted."];
@@ -32,8 +33,8 @@ export function remainsOf({ workflow, isGone, isAbortStored }: Situation, comman
   return [...faults, `The abort is not known to be stored, so the workflow may run to its end. To abort it: ${abort}`];
 }
 
-function endOf(step: StepStatus, templates: Template[]): string {
+function endOf(step: StepStatus, templates: Template[], commands: Commands): string {
   const template = templates.find(({ name }) => name === step.template);
   const held = template && embeddedIn(template.schedule ?? template, template.schedule?.type ?? step.type);
-  return held ? endings[held.fault.ending(held.spec)] : "";
+  return held ? endings(commands)[held.fault.ending(held.spec)] : "";
 }

@@ -2,14 +2,20 @@
 import { InputError, messageOf } from "../../api/errors.js";
 import { chaosApiVersion, chaosGroup, installed } from "../../api/names.js";
 import type { Workflow } from "../../api/workflow.js";
-import { installController } from "../../kube/advice.js";
+import { installCommand } from "../../kube/advice.js";
 import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
+import { Commands } from "../../kube/commands.js";
 import { isRefusal } from "../../kube/errors.js";
-import type { Commands } from "../commands.js";
 
 export const workflows = paths.chaos("workflows");
 
-export const findController = `see \`kubectl get deployments -A --field-selector metadata.name=${installed.controller}\``;
+/** The remedy when no controller answers. */
+export function seeController(commands: Commands): string {
+  const selector = `metadata.name=${installed.controller}`;
+  return `see \`${commands.kubectl("get", "deployments", "-A", "--field-selector", selector)}\``;
+}
+
+export const findController = seeController(new Commands({}));
 
 /** Without `patch`, a run could be started and not aborted. */
 const rights = [
@@ -23,7 +29,7 @@ export async function checkCluster(kube: KubeClient, namespace: string): Promise
   if (!group?.resources.some(({ name }) => name === "workflows")) {
     throw new InputError(
       `the cluster at ${kube.server} has no Workflow CRD; ` +
-        `install or upgrade Pillion with \`${installController}\``,
+        `install or upgrade Pillion with \`${installCommand(kube.commands)}\``,
     );
   }
   const answers = await Promise.all(rights.map((right) => mayI(kube, { ...right, group: chaosGroup, namespace })));
@@ -47,19 +53,16 @@ async function mayI(kube: KubeClient, resourceAttributes: object): Promise<boole
 }
 
 /** Gives it as it was stored. */
-export async function submit(
-  kube: KubeClient,
-  workflow: Workflow,
-  file: string,
-  commands: Commands,
-): Promise<Workflow> {
+export async function submit(kube: KubeClient, workflow: Workflow, file: string): Promise<Workflow> {
+  const { commands } = kube;
   const { namespace = "", name = "" } = workflow.metadata ?? {};
   try {
     return await kube.create(workflows(namespace), workflow);
   } catch (cause) {
     const why = whyNotCreated(cause);
     const failure = (message: string): InputError => new InputError(message, { cause });
-    if (isUnanswered(cause)) throw failure(`no controller answers, so nothing was applied; ${findController}\n${why}`);
+    if (isUnanswered(cause))
+      throw failure(`no controller answers, so nothing was applied; ${seeController(commands)}\n${why}`);
     if (hasStatus(cause, 404)) throw failure(`${why}; create the namespace, or name another with --namespace`);
     if (isRefusal(cause)) throw failure(`${file}: the cluster refused it: ${why}`);
     // The answer was lost, and the Workflow may be running.

@@ -1,0 +1,24 @@
+// How commands print their results.
+import { Commands } from "../../kube/commands.js";
+import type { ClusterChoice } from "../../kube/kubeconfig.js";
+
+/** Prints a result that tells of a cluster, as JSON or as `text`, with its remedies aimed at that cluster. */
+export function printAimed(flags: ClusterChoice & { output: string }, result: unknown, text: string): void {
+  const commands = new Commands(flags);
+  const aimed = (_: string, value: unknown): unknown => (typeof value === "string" ? commands.aim(value) : value);
+  if (flags.output === "json") console.log(JSON.stringify(result, aimed, 2));
+  else if (text) console.log(commands.aim(text));
+}
+
+/** Keeps a line that may hold a user's text from steering the terminal. */
+export function inert(line: string): string {
+  return line.replace(/\p{Cc}+/gu, " ");
+}
+
+/** Aligned columns, one line a row. */
+export function formatTable(heads: string[], body: string[][]): string {
+  const rows = [heads, ...body.map((row) => row.map(inert))];
+  const widths = heads.map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0));
+  const lineOf = (row: string[]): string => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ");
+  return rows.map((row) => lineOf(row).trimEnd()).join("\n");
+}
