@@ -180,6 +180,25 @@ describe("a DAG", () => {
   ])("%j", (dag, shape, ...errors) => {
     expect(shaped({ dag })).toEqual([shape, ...saying(...errors)]);
   });
+
+  const beside = [run("check"), after("a"), after("b", "a")];
+  const goesOn = /dag.failFast: .* if a container within "check" fails, .* failFast: false/;
+  it.each([
+    ["by default", { tasks: beside }, {}, "(check [a b])", goesOn],
+    ["when it is written", { tasks: beside, failFast: true }, {}, "(check [a b])", goesOn],
+    ["with one task at a time", { tasks: [run("check"), after("a")] }, { parallelism: 1 }, "[check a]", goesOn],
+    ["not when it is off", { tasks: beside, failFast: false }, {}, "(check [a b])"],
+    ["not when all has started", { tasks: [run("check"), after("a")], failFast: true }, {}, "(check a)"],
+    ["not for a Task's own branch", { tasks: [run("check"), after("b", "check"), after("a")] }, {}, "(check>b a)"],
+    [
+      "not for a Task that may fail",
+      { tasks: beside.with(0, run("check", { continueOn: { failed: true } })) },
+      {},
+      "(check [a b])",
+    ],
+  ])("has an error for failFast: %s", (_, dag, more, shape, ...errors) => {
+    expect(shaped({ dag, ...more }, [shell("check", "true")])).toEqual([shape, ...saying(...errors)]);
+  });
 });
 
 describe("containers", () => {

@@ -1,14 +1,15 @@
 // Follows an Argo workflow's templates from its entry, and gives the tree of steps.
-import { formatDuration } from "../../api/duration.js";
 import { isObject, stringify, type Json } from "../../api/json.js";
 import { withGuess } from "../../api/nearest.js";
 import { quoted } from "../../api/quoted.js";
 import type { Field } from "../common/field.js";
 import { orLeaveOut } from "../common/refusal.js";
-import { gated, group, holdsDetached, holdsGate, type Step } from "../common/steps.js";
-import { spanIn, truth, whole } from "../common/values.js";
-import { orderOf, type Order } from "./dag.js";
+import { group, type Step } from "../common/steps.js";
+import { truth, whole } from "../common/values.js";
+import { arrange, type Arranging } from "./arrange.js";
+import { orderOf } from "./dag.js";
 import { stepOfLeaf, type Surroundings } from "./leaf.js";
+import { refuseLocks, within } from "./limits.js";
 import { argumentsOf, expander, valueOf, type Arguments, type Scope } from "./parameters.js";
 
 /** Templates that call each other twice double at each level. */
@@ -20,8 +21,8 @@ export class Walk {
   private readonly unreached: Set<string>;
   private readonly stack: string[] = [];
   private calls = 0;
-  /** Some template above limits how many steps run at once. */
-  private isLimited = false;
+  /** Serial while some template above limits how many steps run at once. */
+  private together: Arranging["together"] = "Parallel";
 
   constructor(
     private readonly around: Surroundings,
@@ -79,43 +80,32 @@ export class Walk {
       .map((row) => ({ atOnce: row.items() }));
     const order = template.at("dag").exists ? orderOf(template.at("dag")) : inTurn.length > 0 && { inTurn };
     const step = order
-      ? this.limitedBy(template, () => this.arrange(order, name, scope))
+      ? this.limitedBy(template, () => arrange(order, name, this.arranging(template, scope)))
       : stepOfLeaf(template, name, this.around);
     return within(within(step, template.at("activeDeadlineSeconds")), template.at("timeout"));
   }
 
   private limitedBy(holder: Field, work: () => Step | undefined): Step | undefined {
-    const [field, before] = [holder.at("parallelism"), this.isLimited];
+    const [field, before] = [holder.at("parallelism"), this.together];
     const most = field.read(whole) ?? 0;
     if (most > 1) field.lose("is not carried over, since a Parallel has no such limit; the steps run one at a time");
-    this.isLimited ||= most > 0;
+    if (most > 0) this.together = "Serial";
     try {
       return work();
     } finally {
-      this.isLimited = before;
+      this.together = before;
     }
   }
 
-  private arrange(order: Order, name: string, scope: Scope): Step | undefined {
-    if ("atOnce" in order)
-      return this.together(
-        name,
-        order.atOnce.map((part) => this.arrange(part, `${name}-branch`, scope)),
-      );
-    if (!("inTurn" in order))
-      return orLeaveOut(order, `the step ${quoted(order.at("name").text())}`, () => this.step(order, scope));
-    const steps = order.inTurn
-      .map((part, index) => this.arrange(part, `${name}-${index + 1}`, scope))
-      .filter((step) => step !== undefined);
-    for (const step of steps.slice(0, -1)) {
-      const why = whyOutOfTurn(step);
-      if (why) this.around.workflow.error(why);
-    }
-    return gated(name, steps);
-  }
-
-  private together(name: string, steps: (Step | undefined)[]): Step | undefined {
-    return group(this.isLimited ? "Serial" : "Parallel", name, steps);
+  private arranging(template: Field, scope: Scope): Arranging {
+    const failFast = template.at("dag", "failFast");
+    return {
+      workflow: this.around.workflow,
+      together: this.together,
+      failFast: template.at("dag").exists && (failFast.read(truth) ?? true) ? failFast : undefined,
+      stepOf: (entry) =>
+        orLeaveOut(entry, `the step ${quoted(entry.at("name").text())}`, () => this.step(entry, scope)),
+    };
   }
 
   private step(entry: Field, scope: Scope): Step | undefined {
@@ -132,17 +122,8 @@ export class Walk {
       const step = this.call(entry.at("template"), name, inputs);
       return step && goesOn ? { ...step, isGate: false, mayFail: true } : step;
     });
-    return this.together(`${name}-items`, steps);
+    return group(this.together, `${name}-items`, steps);
   }
-}
-
-/** How the steps after this one would run otherwise than in Argo. */
-function whyOutOfTurn(step: Step): string | undefined {
-  const name = quoted(step.name);
-  if (holdsDetached(step))
-    return `Argo goes on as soon as ${name} has applied its ChaosEngine, and here the later steps wait for the fault's end; put those that need the fault beside it`;
-  if (step.isGate || !holdsGate(step)) return undefined;
-  return `if a container within ${name} fails, the later steps still run, unlike in Argo; make it a step of its own with no time limit, or add continueOn`;
 }
 
 function itemScope(item: Field): [string, string][] {
@@ -150,22 +131,4 @@ function itemScope(item: Field): [string, string][] {
   const textOf = (part: Json | undefined): string => (typeof part === "string" ? part : stringify(part ?? null));
   const members = isObject(value) ? Object.entries(value) : [];
   return [["item", textOf(value)], ...members.map(([key, part]): [string, string] => [`item.${key}`, textOf(part)])];
-}
-
-export function refuseLocks(holder: Field): void {
-  const locks = holder.at("synchronization");
-  if (!locks.isBlank)
-    throw locks.refusal("keeps runs apart, and Pillion has no such lock; remove it if they may overlap");
-}
-
-/** Ends the step at Argo's time limit. */
-export function within(step: Step | undefined, limit: Field): Step | undefined {
-  const ms = limit.read(spanIn);
-  if (ms === 0) throw limit.refusal("is 0, which leaves no time to run; raise it or remove it");
-  if (!step || !ms) return step;
-  const fields = { deadline: formatDuration(ms) };
-  // A Task's own deadline would also cover the steps that become its branch.
-  if (step.fields?.deadline === undefined && step.type !== "Task")
-    return { ...step, fields: { ...fields, ...step.fields } };
-  return { name: `${step.name}-limit`, type: "Serial", fields, children: [step] };
 }

@@ -7,8 +7,9 @@ import { nameOf, objectsOf, type Draft } from "../common/object.js";
 import type { ConvertOptions } from "../common/options.js";
 import { group, specOf, type Step } from "../common/steps.js";
 import { oneOf, truth, whole } from "../common/values.js";
+import { refuseLocks, within } from "./limits.js";
 import { argumentsOf, expander, settle, type Arguments, type Scope } from "./parameters.js";
-import { refuseLocks, Walk, within } from "./walk.js";
+import { Walk } from "./walk.js";
 
 export function convertWorkflow(root: Field, options: ConvertOptions, experiments: Experiments): JsonObject[] {
   const { scope, ...draft } = workflowOf(root, root.at("spec"), options, experiments);
