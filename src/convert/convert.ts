@@ -7,26 +7,26 @@ import { isKrknScenario } from "../mock/krkn.js";
 import type { FileObject } from "../sources/documents.js";
 import { convertCronWorkflow, convertWorkflow } from "./argo/workflow.js";
 import { Field } from "./common/field.js";
-import { Findings } from "./common/findings.js";
+import { FindingLog } from "./common/findings.js";
 import { convertIoChaos } from "./io-chaos.js";
 import { convertKrkn } from "./krkn.js";
 import { convertEngine } from "./litmus/engine.js";
-import { Experiments } from "./litmus/experiments.js";
+import { ChaosExperiments } from "./litmus/experiments.js";
 import type { ConvertOptions } from "./common/options.js";
-import { leaveOut, Refusal } from "./common/refusal.js";
+import { leaveOut, FieldRefusal } from "./common/refusal.js";
 
 export interface InputFile {
   file: string;
   objects: FileObject[];
 }
 
-export interface Conversion {
+interface Conversion {
   objects: JsonObject[];
   /** An error is something that was not carried over. */
   findings: Finding[];
 }
 
-type Converter = (root: Field, options: ConvertOptions, experiments: Experiments) => JsonObject[];
+type Converter = (root: Field, options: ConvertOptions, experiments: ChaosExperiments) => JsonObject[];
 
 const converters = new Map<string, Converter>([
   ["argoproj.io Workflow", convertWorkflow],
@@ -43,7 +43,7 @@ const formats =
 /** Throws InputError for a file that holds none of the formats. */
 export function convert(files: InputFile[], options: ConvertOptions): Conversion {
   files.forEach(checkFormat);
-  const findings = new Findings();
+  const findings = new FindingLog();
   const inputs = files.flatMap(({ file, objects }) =>
     objects.map(({ value, tree }) => ({ value, format: formatOf(value), root: Field.of(tree, file, findings) })),
   );
@@ -53,7 +53,7 @@ export function convert(files: InputFile[], options: ConvertOptions): Conversion
     const where = files.map(({ file }) => file).join(", ");
     throw new InputError(`${where}: a ChaosExperiment holds only defaults; give its ChaosEngine too`);
   }
-  const experiments = new Experiments();
+  const experiments = new ChaosExperiments();
   for (const root of definitions) experiments.add(root);
   const names = new Set<string>();
   const objects = others.flatMap(({ value, format, root }) => {
@@ -70,7 +70,7 @@ export function convert(files: InputFile[], options: ConvertOptions): Conversion
       }
       return made;
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof FieldRefusal)) throw error;
       leaveOut(root, "the whole object", error);
       return [];
     }

@@ -1,7 +1,7 @@
 // Chaos Mesh 0.9's IoChaos, as an IOChaos, or as a Schedule if it has a scheduler.
 import { isObject, type JsonObject } from "../api/json.js";
 import type { Field } from "./common/field.js";
-import { objectsOf, type Draft } from "./common/object.js";
+import { objectsOf, type BareObject } from "./common/object.js";
 import type { ConvertOptions } from "./common/options.js";
 import { globOf } from "./path-glob.js";
 import { oneOf, truth, whole } from "./common/values.js";
@@ -32,12 +32,12 @@ export function convertIoChaos(root: Field, options: ConvertOptions): JsonObject
   if (!duration) spec.note("with no duration, the fault ends at the controller's --max-duration");
   const isPaused = spec.at("paused").read(truth);
   const actions = actionsOf(spec, common.mode === "all" && (common.percent ?? 100) === 100);
-  const drafts = actions.map(({ action, ...effect }): Draft => {
+  const bareObjects = actions.map(({ action, ...effect }): BareObject => {
     const fault = { action, ...common, ...effect, duration };
     const suffix = actions.length > 1 ? `-${action}` : "";
     return { ...scheduled(fault, spec.at("scheduler")), suffix, isPaused };
   });
-  return objectsOf(root, drafts, options);
+  return objectsOf(root, bareObjects, options);
 }
 
 function selectorOf(field: Field, { appNamespace, appLabel }: ConvertOptions): JsonObject {
@@ -69,7 +69,7 @@ function actionsOf(spec: Field, hitsEverything: boolean): (JsonObject & { action
   return [action === "delay" ? latency : fault];
 }
 
-function scheduled(ioChaos: JsonObject, scheduler: Field): Draft {
+function scheduled(ioChaos: JsonObject, scheduler: Field): BareObject {
   if (!scheduler.exists) return { kind: "IOChaos", spec: ioChaos };
   const schedule = scheduler.at("cron").text();
   if (!ioChaos.duration) throw scheduler.refusal("needs spec.duration, in 0.9 too; add it");

@@ -5,13 +5,14 @@ import { ApiError } from "../kube/errors.js";
 import { endpoints } from "../pki/ca-bundle.js";
 import { checkCertificate } from "./checks/certificate.js";
 import { checkChaosMesh } from "./checks/chaos-mesh.js";
-import { checkConfigurations, checkPolicies } from "./checks/configurations.js";
+import { checkConfigurations } from "./checks/configurations.js";
 import { checkControlCa, checkPodCas } from "./checks/control-ca.js";
 import { checkDefinitions } from "./checks/definitions.js";
 import { checkAdmission, checkInjection } from "./checks/dry-run.js";
 import { checkLeader } from "./checks/leader.js";
 import { checkEdits, checkFinalizers } from "./checks/leftovers.js";
 import { checkNamespaces } from "./checks/namespaces.js";
+import { checkPolicies } from "./checks/policies.js";
 import { checkTemplates } from "./checks/templates.js";
 import { checkKubernetes, checkRelease } from "./checks/versions.js";
 import { checkDeployment, checkService } from "./checks/workload.js";
@@ -20,7 +21,7 @@ import { error, type Finding, type Observation } from "./common/finding.js";
 import { Installation, locate } from "./common/installation.js";
 import { loadSubject, type SubjectOptions } from "./common/subject.js";
 
-export interface Diagnosis {
+interface Diagnosis {
   /** Where Pillion is installed. */
   namespace?: string;
   findings: Finding[];

@@ -5,7 +5,7 @@ import { runOfLabel } from "../api/names.js";
 import type { CheckGap, StatusCheck, TimelineBucket } from "../api/status-check.js";
 import type { ProbeStatus, StepStatus, Workflow, WorkflowState } from "../api/workflow.js";
 
-export interface Bucket extends TimelineBucket {
+interface Bucket extends TimelineBucket {
   lengthMs: number;
 }
 

@@ -1,6 +1,6 @@
 // The timeline in SVG: a row for each fault, and beneath them a lane for each probe or check.
-import { shape, type Shape } from "./shape.js";
-import type { FaultSpan, Lane, Point, Span, Timeline } from "./timeline.js";
+import { svgNode, type SvgNode } from "./svg.js";
+import type { FaultSpan, TimelineLane, Point, Span, Timeline } from "./timeline.js";
 import { counted, describeRequests, describeWork, joined, latency, seconds } from "./words.js";
 
 const [width, left, right] = [1040, 230, 1016];
@@ -14,24 +14,24 @@ const fills = { band: "purple", fault: "plum", ok: "green", bad: "red", gap: "si
 type Scale = (ms: number) => number;
 
 /** More faults than `mostRows` share one row, so that the lanes stay in sight of them. */
-export function plotOf({ lengthMs, ticks, faults, lanes }: Timeline, mostRows = Infinity): Shape {
+export function plotOf({ lengthMs, ticks, faults, lanes }: Timeline, mostRows = Infinity): SvgNode {
   const x: Scale = (ms) => rounded(left + (ms / lengthMs) * (right - left));
   const isCrowded = faults.length > mostRows;
   const lanesTop = axisHeight + (isCrowded ? 1 : faults.length) * faultHeight + 16;
   const bottom = lanesTop + lanes.length * laneHeight;
   const topOf = (index: number): number => axisHeight + (isCrowded ? 0 : index) * faultHeight;
   const axis = ticks.flatMap((ms) => [
-    shape("path", { class: "grid", d: `M${x(ms)} ${axisHeight - 6}V${bottom}` }),
+    svgNode("path", { class: "grid", d: `M${x(ms)} ${axisHeight - 6}V${bottom}` }),
     text("faint", x(ms), 14, seconds(ms), "middle"),
     lanes.length > 1 && text("faint", x(ms), bottom + 16, seconds(ms), "middle"),
   ]);
   const bands = faults.map((span, index) => box("band", span, x, topOf(index) + 4, bottom - topOf(index) - 4));
   const description = "Latency and failures of each probe, against the faults";
-  return shape(
+  return svgNode(
     "svg",
     { viewBox: `0 0 ${width} ${bottom + 22}`, "font-size": 12, role: "img", "aria-label": description },
     axis,
-    shape("g", { opacity: 0.11 }, bands),
+    svgNode("g", { opacity: 0.11 }, bands),
     isCrowded ? crowdOf(faults, x) : faults.map((span, index) => faultOf(span, x, topOf(index))),
     lanes.map((lane, index) => laneOf(lane, x, lanesTop + index * laneHeight)),
   );
@@ -55,16 +55,16 @@ function captionOf({ step }: FaultSpan): string {
   return joined(step.type, describeWork(step));
 }
 
-function storyOf(span: FaultSpan): string {
+function tooltipOf(span: FaultSpan): string {
   return `${span.step.template}: ${captionOf(span)}, from ${seconds(span.from)} to ${seconds(span.to)}`;
 }
 
-function crowdOf(faults: FaultSpan[], x: Scale): Shape[] {
-  const bars = faults.map((span) => box("fault", span, x, axisHeight + 4, 20, storyOf(span)));
+function crowdOf(faults: FaultSpan[], x: Scale): SvgNode[] {
+  const bars = faults.map((span) => box("fault", span, x, axisHeight + 4, 20, tooltipOf(span)));
   return [label(counted(faults.length, "fault"), axisHeight + 18), ...bars];
 }
 
-function faultOf(span: FaultSpan, x: Scale, top: number): Shape {
+function faultOf(span: FaultSpan, x: Scale, top: number): SvgNode {
   const caption = captionOf(span);
   const [start, end, length] = [x(span.from), x(span.to), caption.length * 6.6 + 16];
   // Inside the bar if it fits, and else on the side with more room.
@@ -74,14 +74,14 @@ function faultOf(span: FaultSpan, x: Scale, top: number): Shape {
       : right - end >= start - left
         ? ["faint", end + 10, "start"]
         : ["faint", start - 8, "end"];
-  return group({}, storyOf(span), [
+  return group({}, tooltipOf(span), [
     label(span.step.template, top + 18),
     box("fault", span, x, top + 4, 20),
     text(style, rounded(at), top + 18, caption, anchor),
   ]);
 }
 
-function laneOf(lane: Lane, x: Scale, top: number): Shape {
+function laneOf(lane: TimelineLane, x: Scale, top: number): SvgNode {
   const { name, count, failures, maxLatencyMs, ceilingMs, stretches, gaps } = lane;
   const floor = top + 6 + curveHeight;
   const y: Scale = (ms) => rounded(floor - (ms / ceilingMs) * curveHeight);
@@ -91,7 +91,7 @@ function laneOf(lane: Lane, x: Scale, top: number): Shape {
     text(failures > 0 ? "bad" : "faint", 0, top + 44, `${failures} of ${count} failed`),
     text("faint", 0, top + 60, `max ${latency(maxLatencyMs)}`),
     ...[0, ceilingMs / 2, ceilingMs].flatMap((ms) => [
-      shape("path", { class: "grid", d: `M${left} ${y(ms)}H${right}` }),
+      svgNode("path", { class: "grid", d: `M${left} ${y(ms)}H${right}` }),
       text("faint", left - 8, y(ms) + 4, ms > 0 ? latency(ms) : "0", "end"),
     ]),
     ...gaps.map((gap) => box("gap", gap, x, top + 6, curveHeight + 19, "Not observed: no controller led")),
@@ -103,13 +103,13 @@ function laneOf(lane: Lane, x: Scale, top: number): Shape {
 }
 
 /** Level across each bucket, since nothing is known of the time within one. */
-function curveOf(points: Point[], x: Scale, y: Scale): Shape[] {
+function curveOf(points: Point[], x: Scale, y: Scale): SvgNode[] {
   const path = (of: (point: Point) => number): string =>
     points.map((point) => `${x(point.from)} ${y(of(point))}H${endOf(point, x)}`).join("L");
   const area = `M${x(points[0]?.from ?? 0)} ${y(0)}L${path((point) => point.maxLatencyMs)}V${y(0)}Z`;
   return [
-    shape("path", { class: "max", fill: "blue", opacity: 0.22, d: area }),
-    shape("path", { class: "mean", fill: "none", stroke: "blue", d: `M${path((point) => point.meanLatencyMs)}` }),
+    svgNode("path", { class: "max", fill: "blue", opacity: 0.22, d: area }),
+    svgNode("path", { class: "mean", fill: "none", stroke: "blue", d: `M${path((point) => point.meanLatencyMs)}` }),
   ];
 }
 
@@ -117,9 +117,9 @@ function tip(point: Point): string {
   return `${seconds(point.from)}: ${describeRequests(point)}`;
 }
 
-function box(style: keyof typeof fills, span: Span, x: Scale, y: number, height: number, title?: string): Shape {
+function box(style: keyof typeof fills, span: Span, x: Scale, y: number, height: number, title?: string): SvgNode {
   const place = { x: x(span.from), y, width: rounded(endOf(span, x) - x(span.from)), height };
-  return shape("rect", { class: style, fill: fills[style], ...place }, title && shape("title", {}, title));
+  return svgNode("rect", { class: style, fill: fills[style], ...place }, title && svgNode("title", {}, title));
 }
 
 /** A one-shot takes no time, and must still be seen. */
@@ -127,18 +127,18 @@ function endOf({ from, to }: Span, x: Scale): number {
   return rounded(Math.max(x(to), x(from) + 3));
 }
 
-function label(name: string, y: number): Shape {
+function label(name: string, y: number): SvgNode {
   const characters = Array.from(name);
   const short = characters.length > longestLabel ? `${characters.slice(0, longestLabel - 1).join("")}…` : name;
   return text("name", 0, y, short);
 }
 
-function group(attributes: Shape["attributes"], title: string, children: Shape[]): Shape {
-  return shape("g", attributes, shape("title", {}, title), children);
+function group(attributes: SvgNode["attributes"], title: string, children: SvgNode[]): SvgNode {
+  return svgNode("g", attributes, svgNode("title", {}, title), children);
 }
 
-function text(style: string, x: number, y: number, words: string, anchor = "start"): Shape {
-  return shape("text", { class: style, x, y, "text-anchor": anchor }, words);
+function text(style: string, x: number, y: number, words: string, anchor = "start"): SvgNode {
+  return svgNode("text", { class: style, x, y, "text-anchor": anchor }, words);
 }
 
 function rounded(pixels: number): number {

@@ -13,7 +13,7 @@ export interface FaultSpan extends Span {
 export type Point = Span & Totals;
 
 /** The probes or checks of one name, so that one which watches several faults reads as one line on one scale. */
-export interface Lane extends Totals {
+export interface TimelineLane extends Totals {
   name: string;
   /** Stretches of unbroken watching. */
   stretches: Point[][];
@@ -27,7 +27,7 @@ export interface Timeline {
   lengthMs: number;
   ticks: number[];
   faults: FaultSpan[];
-  lanes: Lane[];
+  lanes: TimelineLane[];
 }
 
 const tickSeconds = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
@@ -59,7 +59,7 @@ function requestsByName({ steps }: Run): Map<string, Requests[]> {
   return byName;
 }
 
-function laneOf(name: string, all: Requests[], spanOf: SpanOf): Lane {
+function laneOf(name: string, all: Requests[], spanOf: SpanOf): TimelineLane {
   const totals = totalsOf(all);
   return {
     name,

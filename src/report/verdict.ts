@@ -8,7 +8,7 @@ export interface Cut {
   message: string;
 }
 
-export interface Verdict {
+interface Verdict {
   verdict: "Passed" | "Failed";
   /** Absent where every step passed, and so did the score. */
   reason?: WorkflowReason | Cut["reason"] | "BelowMinScore" | "NoScore";

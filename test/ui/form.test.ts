@@ -8,9 +8,9 @@ import { selectionSpec } from "../../src/selection/common/spec.js";
 import { hints } from "../../src/ui/compose/hints.js";
 import { preview } from "../../src/ui/compose/preview.js";
 import { shapesOf } from "../../src/ui/compose/shapes.js";
-import { shownOf, type Draft, type Drafts } from "../../src/ui/form/draft.js";
+import { shownOf, type FieldDraft, type FieldDrafts } from "../../src/ui/form/draft.js";
 import { moved, newForm, newStep, specOf, switched, withKind, type Form } from "../../src/ui/form/form.js";
-import type { Shape, StepType } from "../../src/ui/form/shape.js";
+import type { FieldShape, StepType } from "../../src/ui/form/shape.js";
 import { readDocuments } from "../../src/yaml/read.js";
 
 const shapes = shapesOf(faultKinds);
@@ -18,7 +18,7 @@ const shapeOf = (kind: string) => shapes.faults.find((fault) => fault.kind === k
 const now = Date.parse("2027-03-26T12:00:00Z");
 
 /** What someone would type to get `value`. */
-function typed(shape: Shape, value): Draft {
+function typed(shape: FieldShape, value): FieldDraft {
   if (shape.type === "list") return value.map((item) => typed(shape.item, item));
   if (shape.type === "map") return Object.keys(value).map((key) => ({ key, value: typed(shape.value, value[key]) }));
   if (shape.type !== "group") return typeof value === "object" ? JSON.stringify(value) : String(value);
@@ -27,13 +27,13 @@ function typed(shape: Shape, value): Draft {
 }
 
 const shop = { mode: "all", selector: { labelSelectors: [{ key: "app", value: "shop" }] } };
-const formOf = (kind: string, spec: Drafts, rest: Partial<Form> = {}): Form => ({
+const formOf = (kind: string, spec: FieldDrafts, rest: Partial<Form> = {}): Form => ({
   ...newForm(shapes, "shop"),
   name: "trial",
   fault: { kind, specs: { [kind]: spec } },
   ...rest,
 });
-const kill = (spec: Drafts = {}, rest = {}) => formOf("PodChaos", { ...shop, action: "pod-kill", ...spec }, rest);
+const kill = (spec: FieldDrafts = {}, rest = {}) => formOf("PodChaos", { ...shop, action: "pod-kill", ...spec }, rest);
 
 function result(form: Form, known = shapes) {
   const shown = preview(form, known, now);
@@ -45,7 +45,7 @@ describe("an experiment", () => {
   it.each(readdirSync("examples/experiments"))("can be %s", (file) => {
     const [example] = JSON.parse(JSON.stringify(readDocuments(readFileSync(`examples/experiments/${file}`, "utf8"))));
     const { kind, metadata, spec } = example;
-    const { object, problems } = result(formOf(kind, typed(shapeOf(kind), spec) as Drafts, metadata));
+    const { object, problems } = result(formOf(kind, typed(shapeOf(kind), spec) as FieldDrafts, metadata));
     expect(object).toEqual({ ...example, metadata: { ...metadata, namespace: "shop" } });
     expect(problems).toEqual([]);
   });
@@ -138,7 +138,7 @@ describe("an experiment", () => {
 });
 
 it("has no hint for a field that does not exist", () => {
-  const pathsIn = (shape: Shape, path: string): string[] => {
+  const pathsIn = (shape: FieldShape, path: string): string[] => {
     if (shape.type === "group")
       return shape.fields.flatMap(({ name, shape }) => [`${path}.${name}`, ...pathsIn(shape, `${path}.${name}`)]);
     return shape.type === "list" ? pathsIn(shape.item, path) : shape.type === "map" ? pathsIn(shape.value, path) : [];
@@ -163,7 +163,7 @@ it.each([{ schedule: "30 9 * * *", timeZone: "Europe/Paris" }, { schedule: "CRON
 describe("a workflow", () => {
   const http = { url: "http://shop/", criteria: { statusCode: "200" } };
   const begun = switched(kill({ duration: "20s" }), { making: "workflow" }, shapes);
-  function adding(form: Form, type: StepType, fields: Drafts = {}): Form {
+  function adding(form: Form, type: StepType, fields: FieldDrafts = {}): Form {
     const step = newStep(type, form, shapes);
     return { ...form, steps: [...form.steps, { ...step, fields: { ...step.fields, ...fields } }] };
   }

@@ -1,4 +1,4 @@
-import { markupOf } from "../../src/report/shape.js";
+import { markupOf } from "../../src/report/svg.js";
 import { detailOf, seriesAround, summaryOf } from "../../src/ui/server/workflows/views.js";
 import { at, check, step } from "../report/support.js";
 

@@ -6,7 +6,7 @@ import { parseDocuments } from "../../yaml/tree.js";
 import type { Field } from "../common/field.js";
 import { masked } from "./parameters.js";
 
-export interface Embedded {
+interface Embedded {
   engines: Field[];
   experiments: Field[];
   /** The artifacts, or the manifest, that hold nothing else. */
@@ -48,7 +48,7 @@ const fromTheHub = /^https:\/\/(hub\.litmuschaos\.io\/|raw\.githubusercontent\.c
 const litmusKinds = /^chaos(engine|experiment|result)s?(\.litmuschaos\.io)?(\/[\w.-]+)?$/i;
 
 /** `applies` includes a step that also removes something. */
-export type Chore = "applies" | "removes";
+type Chore = "applies" | "removes";
 
 /** What the template does, if that is only to apply Litmus's objects, to delete them, and to sleep. */
 export function choreOf(template: Field, { holders }: Embedded): Chore | undefined {

@@ -4,8 +4,8 @@ import { InputError } from "../../api/errors.js";
 import { quoted } from "../../api/quoted.js";
 import type { Field } from "../common/field.js";
 import { isStopped, stepOfEngine } from "../litmus/engine.js";
-import type { Experiments } from "../litmus/experiments.js";
-import { vetDraft } from "../common/object.js";
+import type { ChaosExperiments } from "../litmus/experiments.js";
+import { vetObject } from "../common/object.js";
 import type { ConvertOptions } from "../common/options.js";
 import { orLeaveOut } from "../common/refusal.js";
 import { group, specOf, type Step } from "../common/steps.js";
@@ -18,7 +18,7 @@ export interface Surroundings {
   workflow: Field;
   options: ConvertOptions;
   /** Grows as the steps that install them are met. */
-  experiments: Experiments;
+  experiments: ChaosExperiments;
 }
 
 export function stepOfLeaf(template: Field, name: string, around: Surroundings): Step | undefined {
@@ -57,7 +57,7 @@ export function stepOfLeaf(template: Field, name: string, around: Surroundings):
     throw template.at("daemon").refusal("runs beside the later steps, and they would wait for a Task; deploy it first");
   }
   const step = { name, type: "Task", fields: { task: taskOf(template, around.workflow) }, isGate: true };
-  vetDraft({ kind: "Workflow", spec: specOf(step) }, template, around.options.limits);
+  vetObject({ kind: "Workflow", spec: specOf(step) }, template, around.options.limits);
   return step;
 }
 

@@ -4,7 +4,7 @@ import { quoted } from "../../api/quoted.js";
 import type { Expand, Field } from "../common/field.js";
 
 /** By a reference's name, such as `workflow.parameters.app`. */
-export type Scope = ReadonlyMap<string, string>;
+export type References = ReadonlyMap<string, string>;
 
 /** What a template is called with, by name. An argument whose value only the cluster knows still hides a default. */
 export type Arguments = ReadonlyMap<string, string | undefined>;
@@ -21,11 +21,11 @@ const writtenOrMasked = new RegExp(String.raw`(?:\{\{|\uE000)${name}(?:\}\}|\uE0
 /** A value that refers to another twice, a few times over, would fill the memory. */
 const longest = 1 << 20;
 
-export function expander(scope: Scope): Expand {
+export function expander(references: References): Expand {
   return (text) => {
     let added = 0;
     return text.replace(writtenOrMasked, (_, inner: string) => {
-      const value = scope.get(inner.trim());
+      const value = references.get(inner.trim());
       if (value === undefined) throw new InputError(whyUnknown(inner.trim()));
       if ((added += value.length) > longest) throw new InputError("grows by more than 1 MiB with its parameters");
       return value;
@@ -41,11 +41,11 @@ export function valueOf(parameter: Field): Field | undefined {
 }
 
 /** Puts in the references of the values themselves. One that needs an unknown value is then unknown too. */
-export function settle(scope: Map<string, string>): void {
-  for (const [key, value] of [...scope]) {
-    scope.delete(key);
+export function settle(references: Map<string, string>): void {
+  for (const [key, value] of [...references]) {
+    references.delete(key);
     try {
-      scope.set(key, expander(scope)(value));
+      references.set(key, expander(references)(value));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }

@@ -10,7 +10,7 @@ import { arrange, type Arranging } from "./arrange.js";
 import { orderOf } from "./dag.js";
 import { stepOfLeaf, type Surroundings } from "./leaf.js";
 import { refuseLocks, within } from "./limits.js";
-import { argumentsOf, expander, valueOf, type Arguments, type Scope } from "./parameters.js";
+import { argumentsOf, expander, valueOf, type Arguments, type References } from "./parameters.js";
 
 /** Templates that call each other twice double at each level. */
 const mostCalls = 1000;
@@ -26,7 +26,7 @@ export class Walk {
 
   constructor(
     private readonly around: Surroundings,
-    private readonly globals: Scope,
+    private readonly globals: References,
   ) {
     const listed = around.workflow.at("templates").items();
     this.templates = new Map(listed.map((template) => [template.at("name").text(), template]));
@@ -64,15 +64,15 @@ export class Walk {
     return step;
   }
 
-  private run(unscoped: Field, name: string, inputs: Arguments): Step | undefined {
-    const scope = new Map(this.globals);
-    for (const parameter of unscoped.expanding(expander(this.globals)).at("inputs", "parameters").items()) {
+  private run(unexpanded: Field, name: string, inputs: Arguments): Step | undefined {
+    const references = new Map(this.globals);
+    for (const parameter of unexpanded.expanding(expander(this.globals)).at("inputs", "parameters").items()) {
       const key = parameter.at("name").text();
       const fallback = valueOf(parameter);
       const value = inputs.has(key) ? inputs.get(key) : fallback?.text();
-      if (value !== undefined) scope.set(`inputs.parameters.${key}`, value);
+      if (value !== undefined) references.set(`inputs.parameters.${key}`, value);
     }
-    const template = unscoped.expanding(expander(scope));
+    const template = unexpanded.expanding(expander(references));
     refuseLocks(template);
     const inTurn = template
       .at("steps")
@@ -80,7 +80,7 @@ export class Walk {
       .map((row) => ({ atOnce: row.items() }));
     const order = template.at("dag").exists ? orderOf(template.at("dag")) : inTurn.length > 0 && { inTurn };
     const step = order
-      ? this.limitedBy(template, () => arrange(order, name, this.arranging(template, scope)))
+      ? this.limitedBy(template, () => arrange(order, name, this.arranging(template, references)))
       : stepOfLeaf(template, name, this.around);
     return within(within(step, template.at("activeDeadlineSeconds")), template.at("timeout"));
   }
@@ -97,18 +97,18 @@ export class Walk {
     }
   }
 
-  private arranging(template: Field, scope: Scope): Arranging {
+  private arranging(template: Field, references: References): Arranging {
     const failFast = template.at("dag", "failFast");
     return {
       workflow: this.around.workflow,
       together: this.together,
       failFast: template.at("dag").exists && (failFast.read(truth) ?? true) ? failFast : undefined,
       stepOf: (entry) =>
-        orLeaveOut(entry, `the step ${quoted(entry.at("name").text())}`, () => this.step(entry, scope)),
+        orLeaveOut(entry, `the step ${quoted(entry.at("name").text())}`, () => this.step(entry, references)),
     };
   }
 
-  private step(entry: Field, scope: Scope): Step | undefined {
+  private step(entry: Field, references: References): Step | undefined {
     for (const key of ["when", "withParam", "withSequence", "templateRef", "inline"]) {
       if (!entry.at(key).isBlank)
         throw entry.at(key).refusal("is not carried over, and the step is not the same without it");
@@ -116,9 +116,11 @@ export class Walk {
     const name = entry.at("name").text();
     const goesOn = entry.at("continueOn", "failed").read(truth);
     entry.at("continueOn", "error").skip();
-    const items = entry.at("withItems").items().map(itemScope);
+    const items = entry.at("withItems").items().map(referencesOfItem);
     const steps = (items.length > 0 ? items : [[]]).map((item) => {
-      const inputs = argumentsOf(entry.expanding(expander(new Map([...scope, ...item]))).at("arguments", "parameters"));
+      const inputs = argumentsOf(
+        entry.expanding(expander(new Map([...references, ...item]))).at("arguments", "parameters"),
+      );
       const step = this.call(entry.at("template"), name, inputs);
       return step && goesOn ? { ...step, isGate: false, mayFail: true } : step;
     });
@@ -126,7 +128,7 @@ export class Walk {
   }
 }
 
-function itemScope(item: Field): [string, string][] {
+function referencesOfItem(item: Field): [string, string][] {
   const value = item.json();
   const textOf = (part: Json | undefined): string => (typeof part === "string" ? part : stringify(part ?? null));
   const members = isObject(value) ? Object.entries(value) : [];

@@ -2,27 +2,27 @@
 import type { JsonObject } from "../../api/json.js";
 import { withGuess } from "../../api/nearest.js";
 import type { Field } from "../common/field.js";
-import { Experiments } from "../litmus/experiments.js";
-import { nameOf, objectsOf, type Draft } from "../common/object.js";
+import { ChaosExperiments } from "../litmus/experiments.js";
+import { nameOf, objectsOf, type BareObject } from "../common/object.js";
 import type { ConvertOptions } from "../common/options.js";
 import { group, specOf, type Step } from "../common/steps.js";
 import { oneOf, truth, whole } from "../common/values.js";
 import { refuseLocks, within } from "./limits.js";
-import { argumentsOf, expander, settle, type Arguments, type Scope } from "./parameters.js";
+import { argumentsOf, expander, settle, type Arguments, type References } from "./parameters.js";
 import { Walk } from "./walk.js";
 
-export function convertWorkflow(root: Field, options: ConvertOptions, experiments: Experiments): JsonObject[] {
-  const { scope, ...draft } = workflowOf(root, root.at("spec"), options, experiments);
-  return objectsOf(root.expanding(expander(scope)), [draft], options);
+export function convertWorkflow(root: Field, options: ConvertOptions, experiments: ChaosExperiments): JsonObject[] {
+  const { references, ...bare } = workflowOf(root, root.at("spec"), options, experiments);
+  return objectsOf(root.expanding(expander(references)), [bare], options);
 }
 
-export function convertCronWorkflow(root: Field, options: ConvertOptions, experiments: Experiments): JsonObject[] {
+export function convertCronWorkflow(root: Field, options: ConvertOptions, experiments: ChaosExperiments): JsonObject[] {
   const cron = root.at("spec");
   for (const key of ["when", "stopStrategy"]) {
     if (!cron.at(key).isBlank)
       throw cron.at(key).refusal("is not carried over, and without it there would be more runs");
   }
-  const { scope, spec: workflow, isPaused } = workflowOf(root, cron.at("workflowSpec"), options, experiments);
+  const { references, spec: workflow, isPaused } = workflowOf(root, cron.at("workflowSpec"), options, experiments);
   const [line, ...others] = [cron.at("schedule"), ...cron.at("schedules").items()].filter((each) => !each.isBlank);
   if (!line) throw cron.at("schedule").refusal("is required");
   for (const other of others) other.lose("is not carried over, since a Schedule has one line");
@@ -39,8 +39,8 @@ export function convertCronWorkflow(root: Field, options: ConvertOptions, experi
     type: "Workflow",
     workflow,
   };
-  const draft = { kind: "Schedule", spec, isPaused: cron.at("suspend").read(truth) || isPaused };
-  return objectsOf(root.expanding(expander(scope)), [draft], options);
+  const bare = { kind: "Schedule", spec, isPaused: cron.at("suspend").read(truth) || isPaused };
+  return objectsOf(root.expanding(expander(references)), [bare], options);
 }
 
 /** With no starting deadline Argo drops a run that it missed, where a Schedule would start it at any later time. */
@@ -48,26 +48,26 @@ const promptSeconds = 30;
 
 function workflowOf(
   root: Field,
-  unscoped: Field,
+  unexpanded: Field,
   options: ConvertOptions,
-  experiments: Experiments,
-): Draft & { scope: Scope } {
-  const parameters = parametersOf(unscoped.at("arguments", "parameters"), options);
-  const scope = new Map<string, string>();
-  for (const [name, value] of parameters) if (value !== undefined) scope.set(`workflow.parameters.${name}`, value);
+  experiments: ChaosExperiments,
+): BareObject & { references: References } {
+  const parameters = parametersOf(unexpanded.at("arguments", "parameters"), options);
+  const references = new Map<string, string>();
+  for (const [name, value] of parameters) if (value !== undefined) references.set(`workflow.parameters.${name}`, value);
   const namespace = root.at("metadata", "namespace").text() || options.namespace;
-  scope.set("workflow.name", nameOf(root));
-  if (namespace) scope.set("workflow.namespace", namespace);
-  settle(scope);
-  const inputs = new Map([...parameters.keys()].map((name) => [name, scope.get(`workflow.parameters.${name}`)]));
-  const workflow = unscoped.expanding(expander(scope));
+  references.set("workflow.name", nameOf(root));
+  if (namespace) references.set("workflow.namespace", namespace);
+  settle(references);
+  const inputs = new Map([...parameters.keys()].map((name) => [name, references.get(`workflow.parameters.${name}`)]));
+  const workflow = unexpanded.expanding(expander(references));
   refuseLocks(workflow);
   if (!workflow.at("workflowTemplateRef").isBlank) {
     throw workflow.at("workflowTemplateRef").refusal("names templates that the file lacks; copy them in");
   }
   if (!workflow.at("shutdown").isBlank)
     throw workflow.at("shutdown").refusal("says that the workflow was stopped; remove it");
-  const walk = new Walk({ workflow, options, experiments: new Experiments(experiments) }, scope);
+  const walk = new Walk({ workflow, options, experiments: new ChaosExperiments(experiments) }, references);
   const main = within(walk.start(workflow.at("entrypoint"), inputs), workflow.at("activeDeadlineSeconds"));
   const onExit = workflow.at("onExit").isBlank ? undefined : walk.start(workflow.at("onExit"), inputs);
   if (onExit) workflow.at("onExit").note("runs as the last step, and so not after an abort");
@@ -76,7 +76,7 @@ function workflowOf(
   walk.noteUnreached();
   workflow.plumbing("podGC", "ttlStrategy", "volumeClaimGC", "archiveLogs");
   settlePods(workflow, step);
-  return { kind: "Workflow", spec: specOf(step), isPaused: workflow.at("suspend").read(truth), scope };
+  return { kind: "Workflow", spec: specOf(step), isPaused: workflow.at("suspend").read(truth), references };
 }
 
 function parametersOf(list: Field, { parameter: flags = new Map<string, string>() }: ConvertOptions): Arguments {

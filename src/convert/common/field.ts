@@ -5,8 +5,8 @@ import { fieldOf } from "../../api/schema.js";
 import { lineOf, repeatedKeys } from "../../yaml/places.js";
 import { toJson, treeAt } from "../../yaml/read.js";
 import { isNull, type Tree } from "../../yaml/tree.js";
-import type { Findings } from "./findings.js";
-import { Refusal } from "./refusal.js";
+import type { FindingLog } from "./findings.js";
+import { FieldRefusal } from "./refusal.js";
 
 type Path = (string | number)[];
 
@@ -16,7 +16,7 @@ interface Source {
   file: string;
   /** Such as `ChaosEngine slow-cart`. */
   subject: string;
-  findings: Findings;
+  findings: FindingLog;
   taken: Set<string>;
 }
 
@@ -31,7 +31,7 @@ export class Field {
     private readonly expand: Expand,
   ) {}
 
-  static of(tree: Tree, file: string, findings: Findings, expand: Expand = (text) => text): Field {
+  static of(tree: Tree, file: string, findings: FindingLog, expand: Expand = (text) => text): Field {
     const words = [treeAt(tree, "kind"), treeAt(tree, "metadata", "name") ?? treeAt(tree, "metadata", "generateName")];
     const subject = words.flatMap((word) => (word?.kind === "scalar" && /^[\w.-]+$/.test(word.text) ? word.text : []));
     const root = new Field({ tree, file, subject: subject.join(" "), findings, taken: new Set() }, [], tree, expand);
@@ -135,8 +135,8 @@ export class Field {
     if (set.length > 0) this.note(`Pillion has no use for ${set.join(", ")}`);
   }
 
-  refusal(message: string): Refusal {
-    return new Refusal(message, this);
+  refusal(message: string): FieldRefusal {
+    return new FieldRefusal(message, this);
   }
 
   /** Turns an InputError into a refusal at this place. */

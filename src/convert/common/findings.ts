@@ -1,7 +1,7 @@
 // What a conversion tells its user. An error is something that was not carried over.
 import { describeFinding, type Finding } from "../../injection/common/finding.js";
 
-export class Findings {
+export class FindingLog {
   private readonly seen = new Map<string, Finding>();
 
   /** A template that is used twice is told of once. */

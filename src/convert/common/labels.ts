@@ -4,7 +4,7 @@ import { own } from "../../api/json.js";
 import { isLabelKey, isLabelValue } from "../../api/labels.js";
 import { quoted } from "../../api/quoted.js";
 
-export type Requirement = { key: string; operator: string; values?: string[] };
+type Requirement = { key: string; operator: string; values?: string[] };
 export type LabelSelection = { labelSelectors?: Record<string, string>; expressionSelectors?: Requirement[] };
 
 const longest = 4096;

@@ -5,13 +5,14 @@ import { isDnsSubdomain, isLabelKey, isLabelValue } from "../../api/labels.js";
 import type { Limits } from "../../api/limits.js";
 import { annotation, chaosApiVersion } from "../../api/names.js";
 import { quoted } from "../../api/quoted.js";
-import { lintResource } from "../../controller/lint.js";
+import { describeProblems, problemOf, type Flaw } from "../../api/schema.js";
+import { flawsOf } from "../../controller/lint.js";
 import type { Field } from "./field.js";
 import type { ConvertOptions } from "./options.js";
 import { orLeaveOut } from "./refusal.js";
 
 /** An object, less its metadata. */
-export interface Draft {
+export interface BareObject {
   kind: string;
   spec: JsonObject;
   isPaused?: boolean;
@@ -31,8 +32,13 @@ export function nameOf(root: Field): string {
   return name || stem.replace(/[-.]+$/, "") || "converted";
 }
 
-/** Makes objects of the drafts, with the metadata of `root`. Throws Refusal if lint has an error for any. */
-export function objectsOf(root: Field, drafts: Draft[], options: ConvertOptions, name = nameOf(root)): JsonObject[] {
+/** Gives each the metadata of `root`. Throws FieldRefusal if lint has an error for any. */
+export function objectsOf(
+  root: Field,
+  bareObjects: BareObject[],
+  options: ConvertOptions,
+  name = nameOf(root),
+): JsonObject[] {
   const from = root.at("metadata");
   from.skip(...setByTheServer);
   root.skip("apiVersion", "kind", "status");
@@ -40,7 +46,7 @@ export function objectsOf(root: Field, drafts: Draft[], options: ConvertOptions,
   const namespace = options.namespace ?? (given || undefined);
   const labels = mapOf(from.at("labels"), isLabelValue);
   const annotations = mapOf(from.at("annotations"), () => true);
-  return drafts.map(({ kind, spec, isPaused, suffix = "" }) => {
+  return bareObjects.map(({ kind, spec, isPaused, suffix = "" }) => {
     const fitted = fit(name + suffix, kind === "Schedule" ? (spec.type === "Workflow" ? 51 : 57) : 63);
     if (fitted !== name + suffix) from.note(`the ${kind} is named ${fitted}, to fit the rules for its name`);
     const metadata = {
@@ -55,18 +61,17 @@ export function objectsOf(root: Field, drafts: Draft[], options: ConvertOptions,
   });
 }
 
-/** Throws Refusal at `place` if lint would refuse the draft, so that one bad step does not take the rest with it. */
-export function vetDraft({ kind, spec }: Draft, place: Field, limits: Limits): void {
+/** Throws FieldRefusal at `place` if lint would refuse it, so that one bad step does not take the rest with it. */
+export function vetObject({ kind, spec }: BareObject, place: Field, limits: Limits): void {
   lint({ apiVersion: chaosApiVersion, kind, metadata: { name: "step" }, spec }, place, limits);
 }
 
 /** Gives the warnings. */
 function lint(object: JsonObject & { kind: string }, place: Field, limits: Limits): string[] {
-  const value = JSON.parse(stringify(object)) as JsonObject;
-  const findings = lintResource({ value, tree: { kind: "map", line: 1, entries: new Map() }, path: [] }, "", limits);
-  const errors = findings.filter(({ severity }) => severity === "error").map(({ message }) => message);
-  if (errors.length > 0) throw place.refusal(`Pillion would refuse the ${object.kind}: ${errors.join(" | ")}`);
-  return findings.map(({ message }) => message);
+  const { errors, doubts = [] } = flawsOf(JSON.parse(stringify(object)) as JsonObject, limits);
+  const describe = (flaw: Flaw): string => describeProblems([problemOf(flaw)]);
+  if (errors.length === 0) return doubts.map(describe);
+  throw place.refusal(`Pillion would refuse the ${object.kind}: ${errors.map(describe).join(" | ")}`);
 }
 
 function mapOf(map: Field, isValue: (text: string) => boolean): JsonObject | undefined {

@@ -6,7 +6,7 @@ interface Place {
 }
 
 /** A field cannot be carried over, and what holds it would be wrong or wider without it. */
-export class Refusal extends Error {
+export class FieldRefusal extends Error {
   /** No part of the object is safe without the field. */
   isTotal = false;
 
@@ -28,13 +28,13 @@ export function orLeaveOut<T>(part: Place, what: string, convert: () => T): T | 
   try {
     return convert();
   } catch (error) {
-    if (!(error instanceof Refusal) || error.isTotal) throw error;
+    if (!(error instanceof FieldRefusal) || error.isTotal) throw error;
     leaveOut(part, what, error);
     return undefined;
   }
 }
 
-export function leaveOut(part: Place, what: string, { place, message }: Refusal): void {
+export function leaveOut(part: Place, what: string, { place, message }: FieldRefusal): void {
   place.lose(`${message}. Left out: ${what}`);
   part.skip();
 }

@@ -3,13 +3,13 @@ import { isObject, type JsonObject } from "../../api/json.js";
 import { quoted } from "../../api/quoted.js";
 import { embeddedIn } from "../../controller/common/embedded.js";
 import type { Field } from "../common/field.js";
-import { objectsOf, type Draft } from "../common/object.js";
+import { objectsOf, type BareObject } from "../common/object.js";
 import type { ConvertOptions } from "../common/options.js";
 import { orLeaveOut } from "../common/refusal.js";
 import { group, specOf, type Step } from "../common/steps.js";
 import { oneOf, truth } from "../common/values.js";
 import { Env } from "./env.js";
-import type { Experiments } from "./experiments.js";
+import type { ChaosExperiments } from "./experiments.js";
 import { stepOfFault, whyUnknown } from "./fault.js";
 import { probesOf } from "./probe.js";
 import { App } from "./target.js";
@@ -21,9 +21,9 @@ const ofTheExperimentsPod = [
 ];
 const unchecked = "Pillion does not check that the pods are Running before and after a fault; a probe can";
 
-export function convertEngine(root: Field, options: ConvertOptions, experiments: Experiments): JsonObject[] {
+export function convertEngine(root: Field, options: ConvertOptions, experiments: ChaosExperiments): JsonObject[] {
   const step = stepOfEngine(root, options, experiments);
-  if (step) return objectsOf(root, [{ ...draftOf(step), isPaused: isStopped(root) }], options);
+  if (step) return objectsOf(root, [{ ...bareObjectOf(step), isPaused: isStopped(root) }], options);
   root.skip();
   return [];
 }
@@ -36,7 +36,7 @@ export function isStopped(engine: Field): boolean {
 export function stepOfEngine(
   engine: Field,
   options: ConvertOptions,
-  experiments: Experiments,
+  experiments: ChaosExperiments,
   as?: { name: string; weight?: number },
 ): Step | undefined {
   const spec = engine.at("spec");
@@ -72,7 +72,7 @@ export function stepOfEngine(
 }
 
 /** A single fault with no probe needs no workflow. */
-function draftOf(step: Step): Draft {
+function bareObjectOf(step: Step): BareObject {
   const { fields = {}, type } = step;
   const spec = fields.probes === undefined ? embeddedIn(fields, type)?.spec : undefined;
   return isObject(spec)

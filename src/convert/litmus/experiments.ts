@@ -1,11 +1,11 @@
 // ChaosExperiments, which hold the defaults of an engine's variables. All else in one describes Litmus's own pod.
 import type { Field } from "../common/field.js";
 
-export class Experiments {
+export class ChaosExperiments {
   private readonly byName: Map<string, Field>;
 
   /** What is added here does not reach `outer`. */
-  constructor(outer?: Experiments) {
+  constructor(outer?: ChaosExperiments) {
     this.byName = new Map(outer?.byName);
   }
 

@@ -3,7 +3,7 @@ import { formatDuration } from "../../api/duration.js";
 import { own } from "../../api/json.js";
 import { quoted } from "../../api/quoted.js";
 import { fieldOfKind } from "../../controller/common/embedded.js";
-import { fit, vetDraft, type Draft } from "../common/object.js";
+import { fit, vetObject, type BareObject } from "../common/object.js";
 import type { ConvertOptions } from "../common/options.js";
 import { group, specOf, type Step } from "../common/steps.js";
 import { oneOf, positive, whole } from "../common/values.js";
@@ -14,7 +14,7 @@ import { killsOf, stepOfKills } from "./pod-delete.js";
 import type { Probe } from "./probe.js";
 import type { App, Selection } from "./target.js";
 
-export interface Fault {
+export interface LitmusFault {
   /** Such as `pod-delete`. */
   type: string;
   name: string;
@@ -32,11 +32,11 @@ export function whyUnknown(type: string): string | undefined {
     : `Pillion has no ${quoted(type)}; it takes pod-delete, pod-http-* and pod-network-*`;
 }
 
-export function stepOfFault(fault: Fault, { limits }: ConvertOptions): Step | undefined {
+export function stepOfFault(fault: LitmusFault, { limits }: ConvertOptions): Step | undefined {
   const { name, env, probes, weight } = fault;
   const listed = probes.map((probe) => ({ name: fit(probe.name, 63), mode: probe.mode, ...probe.check }));
   const scored = { weight, probes: listed.length > 0 ? listed : undefined };
-  const vet = (draft: Draft): void => vetDraft(draft, env.experiment, limits);
+  const vet = (bare: BareObject): void => vetObject(bare, env.experiment, limits);
   let main: Step;
   if (fault.type === "pod-delete") {
     const kills = killsOf(env, selectionOf(fault));
@@ -82,7 +82,7 @@ function guard({ name, check }: Probe, mode: string): Step {
   };
 }
 
-function lasting(fault: Fault): Draft {
+function lasting(fault: LitmusFault): BareObject {
   const { type, env, app } = fault;
   const [http, network] = [own(httpFaults, type), own(networkFaults, type)];
   if (http) return { kind: "HTTPChaos", spec: { ...selectionOf(fault), ...httpFields(env), ...http(env) } };
@@ -91,7 +91,7 @@ function lasting(fault: Fault): Draft {
 }
 
 /** Pods that Litmus takes in turn must not all be hit at once. */
-function selectionOf({ env, app }: Fault): Selection {
+function selectionOf({ env, app }: LitmusFault): Selection {
   const selection = app.selection(env);
   const sequence = env.read("SEQUENCE", oneOf("parallel", "serial", "random")) ?? "parallel";
   const { pods } = selection.selector;

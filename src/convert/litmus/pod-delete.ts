@@ -1,6 +1,5 @@
 // Litmus's pod-delete kills at once, and again after each interval until its duration is over.
 import { formatDuration } from "../../api/duration.js";
-
 import type { JsonObject } from "../../api/json.js";
 import type { Step } from "../common/steps.js";
 import { positive, truth } from "../common/values.js";
@@ -10,7 +9,7 @@ import type { Selection } from "./target.js";
 /** Kubernetes's default. A pod-kill cannot ask for the pod's own. */
 const usualGrace = 30;
 
-export interface Kills {
+interface Kills {
   podChaos: JsonObject;
   rounds: number;
   intervalMs: number;

@@ -6,7 +6,7 @@ import type { Limits } from "../../api/limits.js";
 import { quoted } from "../../api/quoted.js";
 import { probeModes, type ProbeMode } from "../../api/workflow.js";
 import type { Field } from "../common/field.js";
-import { vetDraft } from "../common/object.js";
+import { vetObject } from "../common/object.js";
 import { orLeaveOut } from "../common/refusal.js";
 import { list, oneOf, spanIn, truth, whole } from "../common/values.js";
 
@@ -50,7 +50,7 @@ function probeOf(probe: Field, limits: Limits): Omit<Probe, "stopsOnFailure"> {
     failureThreshold: attemptsOf(run),
     http: requestOf(inputs, timeoutMs % 1000 === 0 ? undefined : formatDuration(timeoutMs)),
   };
-  vetDraft({ kind: "StatusCheck", spec: check }, probe, limits);
+  vetObject({ kind: "StatusCheck", spec: check }, probe, limits);
   return { name: probe.at("name").text(), mode, check };
 }
 

@@ -1,7 +1,6 @@
 // Objects that go through the API server's admission, and are not stored.
 import { messageOf } from "../../api/errors.js";
 import type { Namespace, Pod } from "../../api/kubernetes.js";
-import { formatLabels } from "../../api/labels.js";
 import { annotation, chaosApiVersion } from "../../api/names.js";
 import { injectionsOf } from "../../api/records.js";
 import { defaultImage } from "../../api/release.js";
@@ -44,17 +43,16 @@ async function tryPod(install: Installation, namespace: Namespace, template: str
   const name = nameOf(namespace);
   const trial = `a dry-run pod in namespace ${name}`;
   const answered = ok(`the webhook answered for ${trial}; no template was known to fit it, so none was added`);
+  const readLog = { text: "read what its pods say", command: install.logsCommand(injector) };
   const unmet = (why: string): Observation =>
-    why.includes(unknownName)
-      ? answered
-      : error(`${trial} did not get ${template}: ${why}`, readLog(install, injector));
+    why.includes(unknownName) ? answered : error(`${trial} did not get ${template}: ${why}`, readLog);
   try {
     const pod = await install.client.create(paths.pods(name), trialPod(template, name), dryRun);
     if (injectionsOf(pod).length > 0) return ok(`${trial} got the template ${template}`);
     const why = pod.metadata?.annotations?.[annotation.notInjected];
     return why ? unmet(why) : error(`the webhook did not answer for ${trial}`, openTheWay(install, injector));
   } catch (cause) {
-    const why = messageOf(cause).replace(/^POST \S+ got \d+: /, "");
+    const why = answerIn(cause);
     if (why.includes('failed calling webhook "inject.pillion.dev"')) {
       return error(`no pod can be created in namespace ${name}: ${why}`, openTheWay(install, injector));
     }
@@ -94,16 +92,16 @@ export async function checkAdmission(install: Installation, namespace = install.
       error("a dry-run experiment with no spec was accepted", { text: "mend the controller's webhook configuration" }),
     ];
   } catch (cause) {
-    const why = messageOf(cause).replace(/^POST \S+ got \d+: /, "");
+    const why = answerIn(cause);
     if (why.includes('"experiments.pillion.dev" denied')) return [ok("the controller checked a dry-run experiment")];
     if (!why.includes('failed calling webhook "experiments.pillion.dev"')) throw cause;
     return [error(`no experiment can be created: ${why}`, openTheWay(install, controller))];
   }
 }
 
-function readLog({ commands, namespace }: Installation, { labels }: Component): Fix {
-  const command = commands.kubectl("-n", namespace, "logs", "-l", formatLabels(labels), "--tail=20");
-  return { text: "read what its pods say", command };
+/** The API server's own words, which name the webhook. */
+function answerIn(cause: unknown): string {
+  return messageOf(cause).replace(/^POST \S+ got \d+: /, "");
 }
 
 function openTheWay({ namespace }: Installation, { name }: Component): Fix {

@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { formatLabels } from "../../api/labels.js";
 import { controller } from "../../install/settings.js";
 import { paths } from "../../kube/client.js";
 import type { Lease } from "../../kube/lease.js";
@@ -13,22 +12,22 @@ const mostSeconds = 30;
 
 /** It waits to see a renewal, since the times in a Lease are another machine's. */
 export async function checkLeader(install: Installation): Promise<Observation[]> {
-  const { client, namespace, commands } = install;
+  const { client, namespace } = install;
   if (!(await install.isRunning(controller))) {
     return [error("no replica is ready to lead", { text: `get the pods of Deployment ${controller.name} ready` })];
   }
   const read = async (): Promise<Lease["spec"]> =>
     (await client.find<Lease>(paths.leases(namespace, controller.name)))?.spec;
   const first = await read();
-  const termSeconds = (first?.holderIdentity && first.leaseDurationSeconds) || vacancySeconds;
-  const seconds = Math.min(termSeconds, mostSeconds);
+  const leaseSeconds = (first?.holderIdentity && first.leaseDurationSeconds) || vacancySeconds;
+  const seconds = Math.min(leaseSeconds, mostSeconds);
   for (const end = performance.now() + seconds * 1000; performance.now() < end;) {
     await sleep(pollMs);
     const { holderIdentity, renewTime } = (await read()) ?? {};
     if (holderIdentity && renewTime !== first?.renewTime) return [ok(`${holderIdentity} leads, and renews its Lease`)];
   }
   const message = `no replica renewed Lease ${namespace}/${controller.name} in ${seconds} s`;
-  if (termSeconds > seconds) return [{ result: "skipped", message: `${message}, but its term is ${termSeconds} s` }];
-  const command = commands.kubectl("-n", namespace, "logs", "-l", formatLabels(controller.labels), "--tail=20");
+  if (leaseSeconds > seconds) return [{ result: "skipped", message: `${message}, but its term is ${leaseSeconds} s` }];
+  const command = install.logsCommand(controller);
   return [error(`${message}, so no experiment runs`, { text: "read what the replicas say", command })];
 }

@@ -19,15 +19,17 @@ export async function checkDeployment(install: Installation, component: Componen
   const count = `${title} has ${ready} of ${wanted} replicas ready`;
   const isStuck = deployment.status?.conditions?.some(({ reason }) => reason === "ProgressDeadlineExceeded");
   if (ready >= wanted && !isStuck) return [ok(count)];
-  const { why, fix } = await obstacleOf(install, component, deployment);
+  const { why, fix } = await whyNotReady(install, component, deployment);
   return [(ready === 0 ? error : warning)(`${count}${isStuck ? ", and its rollout is stuck" : ""}: ${why}`, fix)];
 }
 
-async function obstacleOf(
-  { client, namespace, commands }: Installation,
-  { name, labels }: Component,
+async function whyNotReady(
+  install: Installation,
+  component: Component,
   deployment: Deployment,
 ): Promise<{ why: string; fix: Fix }> {
+  const { client, namespace, commands } = install;
+  const { name, labels } = component;
   const labelSelector = formatLabels(labels);
   const look = (text: string, ...words: string[]): Fix => ({
     text,
@@ -53,7 +55,7 @@ async function obstacleOf(
     };
   }
   if (reason && reason !== "CrashLoopBackOff") return { why, fix: look("see what its pods wait for", ...describe) };
-  return { why, fix: look("read what its pods say", "logs", "-l", labelSelector, "--tail=20") };
+  return { why, fix: { text: "read what its pods say", command: install.logsCommand(component) } };
 }
 
 export async function checkService(install: Installation, component: Component): Promise<Observation[]> {

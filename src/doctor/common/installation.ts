@@ -1,6 +1,7 @@
 // Finds Pillion wherever it is installed. Each object is read once, and one that may not be read fails only the checks
 // that ask for it.
 import type { Container, KubeObject, Pod, StringMap } from "../../api/kubernetes.js";
+import { formatLabels } from "../../api/labels.js";
 import { installed } from "../../api/names.js";
 import type { LabelExpression } from "../../api/pod-selector.js";
 import { customResources, definitionName } from "../../controller/resources.js";
@@ -13,7 +14,7 @@ export interface Deployment extends KubeObject {
   status?: { readyReplicas?: number; conditions?: { type: string; reason?: string; message?: string }[] };
 }
 
-export interface Webhook {
+interface Webhook {
   clientConfig: { caBundle?: string; service?: { namespace: string; name: string } };
   failurePolicy?: string;
   namespaceSelector?: { matchLabels?: StringMap; matchExpressions?: LabelExpression[] };
@@ -48,6 +49,11 @@ export class Installation {
 
   async isRunning(component: Component): Promise<boolean> {
     return Boolean((await this.deployment(component))?.status?.readyReplicas);
+  }
+
+  /** The command that shows the end of what its pods say. */
+  logsCommand({ labels }: Component): string {
+    return this.commands.kubectl("-n", this.namespace, "logs", "-l", formatLabels(labels), "--tail=20");
   }
 
   /** The Secret that the user supplies in place of a managed certificate. */

@@ -4,7 +4,7 @@ import { markup, type Markup } from "../markup.js";
 import { elapsedMs } from "../model.js";
 import { legendOf, plotOf } from "../plot.js";
 import { rowsOf, type Row } from "../rows.js";
-import { markupOf } from "../shape.js";
+import { markupOf } from "../svg.js";
 import { timelineOf, type Timeline } from "../timeline.js";
 import type { Result } from "../verdict.js";
 import { describeUnread, describeWhy, marks, seconds } from "../words.js";

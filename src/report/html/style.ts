@@ -47,7 +47,7 @@ svg .inside { fill: var(--card); }
 .max { fill: var(--curve); background: var(--curve); opacity: 0.22; }
 .ok { fill: var(--good); background: var(--good); }
 .bad { fill: var(--bad); background: var(--bad); }
-rect.ok, rect.bad { shape-rendering: crispEdges; }
+rect.ok, rect.bad { svgNode-rendering: crispEdges; }
 .gap { fill: var(--faint); background: var(--faint); opacity: 0.3; }
 .legend { display: flex; flex-wrap: wrap; gap: 4px 20px; margin-bottom: 14px; }
 .legend i { display: inline-block; width: 16px; height: 12px; margin-right: 6px; vertical-align: middle; }

@@ -1,7 +1,7 @@
 // From a JSON Schema to the shape of its form.
 import { z } from "zod";
 import { podSelector } from "../../selection/common/pod-schema.js";
-import type { Condition, Field, GroupShape, ScalarShape, Shape } from "../form/shape.js";
+import type { Condition, Field, GroupShape, ScalarShape, FieldShape } from "../form/shape.js";
 import { hintAt } from "./hints.js";
 
 type Schema = z.core.JSONSchema.JSONSchema;
@@ -23,7 +23,7 @@ function jsonSchemaOf(schema: z.ZodType): Schema {
   return z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
 }
 
-function shapeOf(schema: unknown, path: string[], choices: Choices): Shape {
+function shapeOf(schema: unknown, path: string[], choices: Choices): FieldShape {
   const known = (typeof schema === "object" ? schema : {}) as Schema;
   const { type, properties, additionalProperties, items } = known;
   if (properties) return groupOf(known, path, choices);

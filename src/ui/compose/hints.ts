@@ -3,7 +3,7 @@ import { own } from "../../api/json.js";
 import { netemFields } from "../../faults/network/spec.js";
 import type { Condition } from "../form/shape.js";
 
-export interface Hint {
+interface Hint {
   /** Whether an optional field is in sight. */
   isCommon?: boolean;
   start?: string;

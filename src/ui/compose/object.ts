@@ -5,8 +5,8 @@ import { chaosApiVersion } from "../../api/names.js";
 import { quoted } from "../../api/quoted.js";
 import { fieldOfKind } from "../../controller/common/embedded.js";
 import { textOf } from "../form/draft.js";
-import { everyStep, hasSteps, places, specOf, type FaultDraft, type Form, type Step } from "../form/form.js";
-import type { Shapes } from "../form/shape.js";
+import { everyStep, hasSteps, places, specOf, type FaultDraft, type Form, type StepDraft } from "../form/form.js";
+import type { FormShapes } from "../form/shape.js";
 import { Reader, type Spot } from "./values.js";
 
 export interface Composed {
@@ -17,10 +17,10 @@ export interface Composed {
 }
 
 interface Context extends Omit<Composed, "object"> {
-  shapes: Shapes;
+  shapes: FormShapes;
 }
 
-export function compose(form: Form, shapes: Shapes): Composed {
+export function compose(form: Form, shapes: FormShapes): Composed {
   const context: Context = { shapes, reader: new Reader(), faults: [] };
   const { reader, faults } = context;
   for (const key of ["name", "namespace"] as const) {
@@ -66,7 +66,12 @@ function workflowOf(form: Form, path: string[], context: Context): JsonObject {
   };
   const nextSpot = (place: string): Spot => ({ path: [...path, "templates", templates.length], place });
 
-  const addGroup = ({ name, order, pause, ...rest }: JsonObject, steps: Step[], spot: Spot, place: string): void => {
+  const addGroup = (
+    { name, order, pause, ...rest }: JsonObject,
+    steps: StepDraft[],
+    spot: Spot,
+    place: string,
+  ): void => {
     const between = pause !== undefined && steps.length > 1 ? freeName("rest") : undefined;
     const children = steps.flatMap((step, index) => (between && index > 0 ? [between, nameOf(step)] : [nameOf(step)]));
     const ofChildren = { path: [...spot.path, "children"], place };
@@ -80,7 +85,7 @@ function workflowOf(form: Form, path: string[], context: Context): JsonObject {
     steps.forEach(addStep);
   };
 
-  const addStep = (step: Step): void => {
+  const addStep = (step: StepDraft): void => {
     const spot = nextSpot(places.step(step));
     const fields = reader.group(shapes.steps[step.type], step.fields, spot);
     const { name, probes, ...rest } = fields;
@@ -112,6 +117,6 @@ function workflowOf(form: Form, path: string[], context: Context): JsonObject {
   return { entry, templates };
 }
 
-function nameOf({ fields }: Step): string {
+function nameOf({ fields }: StepDraft): string {
   return textOf(fields.name);
 }

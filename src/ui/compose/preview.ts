@@ -6,7 +6,7 @@ import { nextTicks, ticksOf, zoneOfLine } from "../../controller/schedule/cron.j
 import { writeDocument } from "../../yaml/write.js";
 import { textOf } from "../form/draft.js";
 import type { Form } from "../form/form.js";
-import type { Shapes } from "../form/shape.js";
+import type { FormShapes } from "../form/shape.js";
 import { compose, type Composed } from "./object.js";
 import type { FormProblem } from "./values.js";
 
@@ -21,7 +21,7 @@ export interface Preview {
 const runsShown = 5;
 const noLimits: Limits = { maxDurationMs: Infinity, maxTargets: Infinity };
 
-export function preview(form: Form, shapes: Shapes, now: number): Preview {
+export function preview(form: Form, shapes: FormShapes, now: number): Preview {
   const { object, reader, faults } = compose(form, shapes);
   const { errors, doubts = [] } = flawsOf(object, noLimits);
   // The controller may have been given higher limits, so it is left to refuse.

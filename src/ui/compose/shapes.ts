@@ -3,7 +3,7 @@ import { statusCheckSpec } from "../../controller/check/spec.js";
 import { timingFields } from "../../controller/schedule/spec.js";
 import { templateSpec } from "../../controller/workflow/spec/template.js";
 import type { FaultKind } from "../../faults/common/kind.js";
-import type { Field, GroupShape, Shapes } from "../form/shape.js";
+import type { Field, GroupShape, FormShapes } from "../form/shape.js";
 import { describe } from "./describe.js";
 
 const groupFields = z.object({
@@ -11,7 +11,7 @@ const groupFields = z.object({
   pause: z.string().optional().describe("For Serial: how long to rest between one step and the next, such as 10s."),
 });
 
-export function shapesOf(faults: Pick<FaultKind, "kind" | "spec">[]): Shapes {
+export function shapesOf(faults: Pick<FaultKind, "kind" | "spec">[]): FormShapes {
   const template = describe(templateSpec, "Step").fields;
   const step = (changes: Record<string, Partial<Field>>, more: Field[] = []): GroupShape => {
     const picked = Object.entries({ name: { help: "Its name in the report." }, ...changes }).flatMap(([name, change]) =>

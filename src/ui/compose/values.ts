@@ -4,8 +4,17 @@ import { quoted } from "../../api/quoted.js";
 import { fieldOf, type Flaw } from "../../api/schema.js";
 import { YamlError } from "../../yaml/error.js";
 import { readDocuments } from "../../yaml/read.js";
-import { isBlank, partsOf, rowsOf, shownOf, textOf, type Draft, type Drafts, type Scope } from "../form/draft.js";
-import type { GroupShape, ScalarShape, Shape } from "../form/shape.js";
+import {
+  isBlank,
+  partsOf,
+  rowsOf,
+  shownOf,
+  textOf,
+  type FieldDraft,
+  type FieldDrafts,
+  type NearbyTexts,
+} from "../form/draft.js";
+import type { GroupShape, ScalarShape, FieldShape } from "../form/shape.js";
 
 /** Something in the object, and its place in the form. */
 export interface Spot {
@@ -29,7 +38,7 @@ export class Reader {
   readonly problems: FormProblem[] = [];
   readonly #places = new Map<string, { place: string; isBlank: boolean }>();
 
-  note({ path, place }: Spot, draft: Draft | undefined): void {
+  note({ path, place }: Spot, draft: FieldDraft | undefined): void {
     this.#places.set(JSON.stringify(path), { place, isBlank: isBlank(draft) });
   }
 
@@ -45,17 +54,17 @@ export class Reader {
     this.problems.push({ severity: "error", place, field: fieldOf(path), message, isBlank: false });
   }
 
-  group(shape: GroupShape, drafts: Drafts, spot: Spot, outer: Scope = {}): JsonObject {
+  group(shape: GroupShape, drafts: FieldDrafts, spot: Spot, outer: NearbyTexts = {}): JsonObject {
     this.note(spot, drafts);
-    const { fields, scope } = shownOf(shape, drafts, outer);
+    const { fields, nearby } = shownOf(shape, drafts, outer);
     const members = fields.map(({ name, key, shape: inner }) => {
-      return [name, this.#read(inner, drafts[key], within(spot, name, key), scope)] as const;
+      return [name, this.#read(inner, drafts[key], within(spot, name, key), nearby)] as const;
     });
     return Object.fromEntries(members.filter(([, value]) => value !== undefined));
   }
 
   /** What is blank gives nothing. */
-  #read(shape: Shape, draft: Draft | undefined, spot: Spot, scope: Scope): Json | undefined {
+  #read(shape: FieldShape, draft: FieldDraft | undefined, spot: Spot, nearby: NearbyTexts): Json | undefined {
     this.note(spot, draft);
     switch (shape.type) {
       case "scalar":
@@ -63,25 +72,25 @@ export class Reader {
       case "yaml":
         return this.#yaml(textOf(draft), spot);
       case "group":
-        return unlessEmpty(this.group(shape, partsOf(draft), spot, scope));
+        return unlessEmpty(this.group(shape, partsOf(draft), spot, nearby));
       case "list":
-        return unlessEmpty(this.#list(shape.item, rowsOf(draft), spot, scope));
+        return unlessEmpty(this.#list(shape.item, rowsOf(draft), spot, nearby));
       case "map":
-        return unlessEmpty(this.#map(shape.value, rowsOf(draft), spot, scope));
+        return unlessEmpty(this.#map(shape.value, rowsOf(draft), spot, nearby));
     }
   }
 
-  #list(item: Shape, rows: Draft[], spot: Spot, scope: Scope): Json[] {
+  #list(item: FieldShape, rows: FieldDraft[], spot: Spot, nearby: NearbyTexts): Json[] {
     const items: Json[] = [];
     for (const [index, row] of rows.entries()) {
-      const value = this.#read(item, row, within(spot, items.length, index), scope);
+      const value = this.#read(item, row, within(spot, items.length, index), nearby);
       if (value !== undefined) items.push(value);
     }
     return items;
   }
 
   /** A row that is half filled in is never dropped, since that would widen a selector. */
-  #map(shape: Shape, rows: Draft[], spot: Spot, scope: Scope): JsonObject {
+  #map(shape: FieldShape, rows: FieldDraft[], spot: Spot, nearby: NearbyTexts): JsonObject {
     const entries = new Map<string, Json>();
     for (const [index, row] of rows.entries()) {
       if (isBlank(row)) continue;
@@ -91,7 +100,7 @@ export class Reader {
       if (key === "") this.refuse(at, "has no key; give it one, or remove the row");
       else if (entries.has(key)) this.refuse(at, `${quoted(key)} is here twice; remove one`);
       else {
-        const read = this.#read(shape, value, { ...at, place: `${at.place}.value` }, scope);
+        const read = this.#read(shape, value, { ...at, place: `${at.place}.value` }, nearby);
         entries.set(key, read ?? (shape.type === "list" ? [] : shape.type === "scalar" ? "" : {}));
         this.note(at, row);
       }

@@ -1,6 +1,6 @@
 // All that the New screen holds, and the edits that are more than typing.
-import { startsOf, textOf, type Drafts } from "./draft.js";
-import type { Shapes, StepType } from "./shape.js";
+import { startsOf, textOf, type FieldDrafts } from "./draft.js";
+import type { FormShapes, StepType } from "./shape.js";
 
 export interface Form {
   making: "experiment" | "schedule" | "workflow";
@@ -9,33 +9,33 @@ export interface Form {
   name: string;
   namespace: string;
   fault: FaultDraft;
-  timing: Drafts;
-  workflow: Drafts;
-  steps: Step[];
+  timing: FieldDrafts;
+  workflow: FieldDrafts;
+  steps: StepDraft[];
   isGuarded: boolean;
-  guard: Drafts;
+  guard: FieldDrafts;
 }
 
 export interface FaultDraft {
   kind: string;
   /** For each kind that was ever chosen. */
-  specs: Record<string, Drafts>;
+  specs: Record<string, FieldDrafts>;
 }
 
-export interface Step {
+export interface StepDraft {
   /** It stays as the step is renamed or moved. */
   id: number;
   type: StepType;
-  fields: Drafts;
+  fields: FieldDrafts;
   fault?: FaultDraft;
   /** Of a group. */
-  steps?: Step[];
+  steps?: StepDraft[];
 }
 
 /** What is hit, and for how long, means the same in every kind. */
 const carried = ["selector", "pluginSelector", "selectorName", "mode", "value", "duration"];
 
-export function newForm(shapes: Shapes, namespace: string): Form {
+export function newForm(shapes: FormShapes, namespace: string): Form {
   return {
     making: "experiment",
     runs: "experiment",
@@ -50,11 +50,11 @@ export function newForm(shapes: Shapes, namespace: string): Form {
   };
 }
 
-export function specOf({ kind, specs }: FaultDraft): Drafts {
+export function specOf({ kind, specs }: FaultDraft): FieldDrafts {
   return specs[kind] ?? {};
 }
 
-export function withKind(fault: FaultDraft, kind: string, shapes: Shapes): FaultDraft {
+export function withKind(fault: FaultDraft, kind: string, shapes: FormShapes): FaultDraft {
   const shape = shapes.faults.find((known) => known.kind === kind)?.spec;
   const kept = Object.entries(specOf(fault)).filter(([key]) => carried.includes(key));
   const spec = { ...(fault.specs[kind] ?? (shape && startsOf(shape))), ...Object.fromEntries(kept) };
@@ -66,7 +66,7 @@ export function hasSteps({ making, runs }: Form): boolean {
 }
 
 /** A workflow has the experiment as its one step, and follows it until that step is edited. */
-export function switched(form: Form, change: Partial<Pick<Form, "making" | "runs">>, shapes: Shapes): Form {
+export function switched(form: Form, change: Partial<Pick<Form, "making" | "runs">>, shapes: FormShapes): Form {
   const next = { ...form, ...change };
   const seed = [newStep("fault", { ...form, steps: [] }, shapes)];
   if (hasSteps(next)) return form.steps.length === 0 ? { ...next, steps: seed } : next;
@@ -74,7 +74,7 @@ export function switched(form: Form, change: Partial<Pick<Form, "making" | "runs
 }
 
 /** A fault begins as a copy of the last one, since the steps of a workflow mostly aim at the same pods. */
-export function newStep(type: StepType, form: Form, shapes: Shapes): Step {
+export function newStep(type: StepType, form: Form, shapes: FormShapes): StepDraft {
   const id = Math.max(0, ...everyStep(form.steps).map((step) => step.id)) + 1;
   const fields = { ...startsOf(shapes.steps[type]), name: `${type}-${id}` };
   if (type === "group") return { id, type, fields, steps: [] };
@@ -84,7 +84,7 @@ export function newStep(type: StepType, form: Form, shapes: Shapes): Step {
   return { id, type, fields: { ...fields, ...(deadline && { deadline }) }, fault: last?.fault ?? form.fault };
 }
 
-export function everyStep(steps: Step[]): Step[] {
+export function everyStep(steps: StepDraft[]): StepDraft[] {
   return steps.flatMap((step) => [step, ...everyStep(step.steps ?? [])]);
 }
 
@@ -101,7 +101,7 @@ export const places = {
   workflow: "workflow",
   steps: "steps",
   guard: "guard",
-  step: ({ id }: Step): string => `step${id}`,
-  faultOf: ({ id }: Step): string => `step${id}.fault`,
-  stepsOf: ({ id }: Step): string => `step${id}.steps`,
+  step: ({ id }: StepDraft): string => `step${id}`,
+  faultOf: ({ id }: StepDraft): string => `step${id}.fault`,
+  stepsOf: ({ id }: StepDraft): string => `step${id}.steps`,
 };

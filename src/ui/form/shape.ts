@@ -1,6 +1,6 @@
 // What a form shows of a schema. The page and the server both load this folder, so it imports nothing else.
 
-export type Shape = ScalarShape | ListShape | MapShape | GroupShape | { type: "yaml" };
+export type FieldShape = ScalarShape | ListShape | MapShape | GroupShape | { type: "yaml" };
 
 export interface ScalarShape {
   type: "scalar";
@@ -14,12 +14,12 @@ export interface ScalarShape {
 
 export interface ListShape {
   type: "list";
-  item: Shape;
+  item: FieldShape;
 }
 
 export interface MapShape {
   type: "map";
-  value: Shape;
+  value: FieldShape;
 }
 
 export interface GroupShape {
@@ -32,7 +32,7 @@ export interface Field {
   name: string;
   /** In the draft. Two fields of one name, of which only one is ever shown, differ in it. */
   key: string;
-  shape: Shape;
+  shape: FieldShape;
   help?: string;
   isRequired: boolean;
   isFolded: boolean;
@@ -46,7 +46,7 @@ export interface Field {
 export type Condition = { field: string; among: string[] } | { field: string; isSet: boolean };
 
 /** The forms of all that can be created. */
-export interface Shapes {
+export interface FormShapes {
   /** `stepSpec` is the spec as a workflow takes it. */
   faults: { kind: string; spec: GroupShape; stepSpec: GroupShape }[];
   timing: GroupShape;

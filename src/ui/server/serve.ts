@@ -8,7 +8,7 @@ import type { Cluster } from "./common/cluster.js";
 import { onlyOwnHost, onlyOwnOrigin, onlyWithToken, refuse, withSafeHeaders } from "./guards.js";
 import { routes } from "./routes/index.js";
 
-export interface Dashboard {
+interface Dashboard {
   /** The token is in the fragment, which a browser sends to nobody. */
   url: string;
   close(): void;

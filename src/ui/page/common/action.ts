@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import { messageOf } from "../../../api/errors.js";
 
-export interface Action {
+interface Action {
   /** Does nothing while an earlier one is under way. */
   run: (work: () => Promise<unknown>) => void;
   isBusy: boolean;

@@ -1,7 +1,7 @@
 // An address is `#/screen/part/part?namespace=shop`.
 import { useEffect, useState } from "preact/hooks";
 
-export interface Address {
+interface Address {
   path: string[];
   /** Absent until chosen, and empty for all namespaces. */
   namespace?: string;
@@ -29,6 +29,11 @@ export function format({ path, namespace }: Address): string {
 /** A link to a screen, or to something in it, that keeps the chosen namespace. */
 export function href(...path: string[]): string {
   return format({ ...current(), path });
+}
+
+/** Of the screen that shows one object. */
+export function pathTo({ kind, namespace, name }: Record<"kind" | "namespace" | "name", string>): string[] {
+  return kind === "Workflow" ? ["workflows", namespace, name] : ["experiments", kind, namespace, name];
 }
 
 export function go(...path: string[]): void {

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Row, State } from "../../server/experiments/row.js";
-import { href } from "../common/address.js";
+import { href, pathTo } from "../common/address.js";
 import { Badge, type Tone } from "../parts/badge.js";
 
 const tones: Record<State, Tone> = {
@@ -19,21 +19,17 @@ export function StateBadge({ row }: { row: Row }): VNode {
   return <Badge tone={tones[row.state]}>{row.state}</Badge>;
 }
 
-export function linkTo({ kind, namespace, name }: Pick<Row, "kind" | "namespace" | "name">): string {
-  return kind === "Workflow" ? href("workflows", namespace, name) : href("experiments", kind, namespace, name);
-}
-
 export function Name({ row }: { row: Row }): VNode {
   return (
     <>
-      <a href={linkTo(row)}>{row.name}</a>
+      <a href={href(...pathTo(row))}>{row.name}</a>
       <div class="faint">{row.namespace}</div>
     </>
   );
 }
 
 /** The first only. The detail view has them all, in full. */
-export function Problem({ problems: [first, ...rest] }: Pick<Row, "problems">): VNode | null {
+export function FirstProblem({ problems: [first, ...rest] }: Pick<Row, "problems">): VNode | null {
   if (!first) return null;
   return (
     <>
@@ -46,6 +42,6 @@ export function Problem({ problems: [first, ...rest] }: Pick<Row, "problems">): 
   );
 }
 
-export function count(number: number | undefined): string {
+export function figure(number: number | undefined): string {
   return number?.toLocaleString("en") ?? "–";
 }

@@ -1,14 +1,14 @@
 import type { ExperimentRow, Row, ScheduleRow } from "../../server/experiments/row.js";
 import { Moment } from "../parts/moment.js";
 import type { Column } from "../parts/table.js";
-import { count, Name, Problem, StateBadge } from "./cells.js";
+import { figure, Name, FirstProblem, StateBadge } from "./cells.js";
 
 const name: Column<Row> = { title: "Name", cell: (row) => <Name row={row} />, class: "named" };
 const state: Column<Row> = { title: "State", cell: (row) => <StateBadge row={row} /> };
-const hits: Column<Row> = { title: "Hits", cell: (row) => count(row.hits), class: "figure" };
+const hits: Column<Row> = { title: "Hits", cell: (row) => figure(row.hits), class: "figure" };
 
 export function injectedOf({ injected, targets }: ExperimentRow): string {
-  return targets === undefined ? "–" : `${count(injected)} of ${count(targets)}`;
+  return targets === undefined ? "–" : `${figure(injected)} of ${figure(targets)}`;
 }
 
 export const experimentColumns: Column<ExperimentRow>[] = [
@@ -31,7 +31,7 @@ export const experimentColumns: Column<ExperimentRow>[] = [
     cell: (row) => <Moment time={row.state === "Finished" ? undefined : row.endTime} />,
     class: "figure wide",
   },
-  { title: "Problem", cell: (row) => <Problem problems={row.problems} />, class: "problem" },
+  { title: "Problem", cell: (row) => <FirstProblem problems={row.problems} />, class: "problem" },
 ];
 
 export const scheduleColumns: Column<ScheduleRow>[] = [
@@ -46,7 +46,7 @@ export const scheduleColumns: Column<ScheduleRow>[] = [
     ),
   },
   state,
-  { title: "Runs", cell: (row) => count(row.runs), class: "figure wide" },
+  { title: "Runs", cell: (row) => figure(row.runs), class: "figure wide" },
   { ...hits, class: "figure wide" },
   { title: "Next run", cell: (row) => <Moment time={row.nextTime} />, class: "figure" },
   {
@@ -58,7 +58,7 @@ export const scheduleColumns: Column<ScheduleRow>[] = [
           Skipped <Moment time={lastSkip.to} />: {lastSkip.reason}
         </span>
       ) : (
-        <Problem problems={problems} />
+        <FirstProblem problems={problems} />
       ),
   },
 ];

@@ -1,12 +1,11 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { Named } from "../../server/experiments/read.js";
+import type { Named } from "../../server/common/named.js";
 import type { Row } from "../../server/experiments/row.js";
-import { href } from "../common/address.js";
+import { href, pathTo } from "../common/address.js";
 import { useLive } from "../common/live.js";
 import { Code } from "../parts/code.js";
 import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";
-import { linkTo } from "./cells.js";
 import { useControls } from "./controls.js";
 import { OfExperiment } from "./of-experiment.js";
 import { OfSchedule } from "./of-schedule.js";
@@ -73,7 +72,7 @@ function origin({ owner, namespace, state, offers }: Row): ComponentChildren {
   const verb = state === "Paused" && !offers ? "made and paused" : "made";
   return (
     <>
-      , {verb} by the {owner.kind} <a href={linkTo({ ...owner, namespace })}>{owner.name}</a>
+      , {verb} by the {owner.kind} <a href={href(...pathTo({ ...owner, namespace }))}>{owner.name}</a>
     </>
   );
 }

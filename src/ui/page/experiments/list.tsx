@@ -7,7 +7,7 @@ import { useLive } from "../common/live.js";
 import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";
 import { Table, type Column } from "../parts/table.js";
-import { count } from "./cells.js";
+import { figure } from "./cells.js";
 import { experimentColumns, scheduleColumns } from "./columns.js";
 import { useControls, type Controls } from "./controls.js";
 import { StopAll } from "./stop-all.js";
@@ -68,7 +68,7 @@ function Tables({ experiments, schedules, unread, buttons }: Overview & Pick<Con
           {experiments.length > 0 &&
             (Object.keys(views) as (keyof typeof views)[]).map((name) => (
               <button type="button" class="view" aria-pressed={name === view} onClick={() => setView(name)}>
-                {name} <span class="faint">{count(experiments.filter(views[name]).length)}</span>
+                {name} <span class="faint">{figure(experiments.filter(views[name]).length)}</span>
               </button>
             ))}
         </Table>

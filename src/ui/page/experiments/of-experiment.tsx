@@ -2,12 +2,13 @@ import type { VNode } from "preact";
 import type { TargetRecord } from "../../../api/experiment.js";
 import type { ExperimentDetail } from "../../server/experiments/read.js";
 import { Badge } from "../parts/badge.js";
+import { Facts } from "../parts/facts.js";
 import { Moment } from "../parts/moment.js";
 import { Table, type Column } from "../parts/table.js";
-import { count, StateBadge } from "./cells.js";
+import { figure, StateBadge } from "./cells.js";
 import { injectedOf } from "./columns.js";
 
-function Fault({ phase, pending, recoveredCount }: TargetRecord): VNode {
+function PhaseBadge({ phase, pending, recoveredCount }: TargetRecord): VNode {
   if (phase === "Injected") return <Badge tone="fault">Injected</Badge>;
   if (pending) return <Badge tone="doubt">Unconfirmed</Badge>;
   return recoveredCount ? <Badge tone="good">Recovered</Badge> : <Badge tone="quiet">Not injected</Badge>;
@@ -15,8 +16,8 @@ function Fault({ phase, pending, recoveredCount }: TargetRecord): VNode {
 
 const columns: Column<TargetRecord>[] = [
   { title: "Target", cell: ({ id }) => id, class: "prose" },
-  { title: "Fault", cell: (target) => <Fault {...target} /> },
-  { title: "Hits", cell: ({ hits }) => count(hits), class: "figure" },
+  { title: "Fault", cell: (target) => <PhaseBadge {...target} /> },
+  { title: "Hits", cell: ({ hits }) => figure(hits), class: "figure" },
   { title: "Problem", cell: ({ reason }) => <span class="bad toned">{reason}</span>, class: "problem" },
 ];
 
@@ -27,36 +28,15 @@ export function OfExperiment({ experiment, startTime, targets, warnings }: Exper
         <p class="notice doubt">{warning}</p>
       ))}
       <section>
-        <dl>
-          <div>
-            <dt>State</dt>
-            <dd>
-              <StateBadge row={experiment} />
-            </dd>
-          </div>
-          <div>
-            <dt>Injected</dt>
-            <dd>{injectedOf(experiment)}</dd>
-          </div>
-          <div>
-            <dt>Hits</dt>
-            <dd>{count(experiment.hits)}</dd>
-          </div>
-          <div>
-            <dt>Started</dt>
-            <dd>
-              <Moment time={startTime} />
-            </dd>
-          </div>
-          {experiment.state !== "Finished" && (
-            <div>
-              <dt>Ends</dt>
-              <dd>
-                <Moment time={experiment.endTime} />
-              </dd>
-            </div>
-          )}
-        </dl>
+        <Facts
+          all={{
+            State: <StateBadge row={experiment} />,
+            Injected: injectedOf(experiment),
+            Hits: figure(experiment.hits),
+            Started: <Moment time={startTime} />,
+            Ends: experiment.state !== "Finished" && <Moment time={experiment.endTime} />,
+          }}
+        />
       </section>
       <section>
         <h2>Targets</h2>

@@ -2,9 +2,10 @@ import type { VNode } from "preact";
 import type { Skip } from "../../../api/schedule.js";
 import type { ScheduleDetail } from "../../server/experiments/read.js";
 import { ErrorPanel } from "../parts/error-panel.js";
+import { Facts } from "../parts/facts.js";
 import { Moment } from "../parts/moment.js";
 import { Table, type Column } from "../parts/table.js";
-import { count, StateBadge } from "./cells.js";
+import { figure, StateBadge } from "./cells.js";
 import { experimentColumns } from "./columns.js";
 
 const skipColumns: Column<Skip>[] = [
@@ -30,38 +31,16 @@ export function OfSchedule({ schedule, runs, unread, skips }: ScheduleDetail): V
   return (
     <>
       <section>
-        <dl>
-          <div>
-            <dt>State</dt>
-            <dd>
-              <StateBadge row={schedule} />
-            </dd>
-          </div>
-          <div>
-            <dt>When, in {schedule.timeZone ?? "UTC"}</dt>
-            <dd>{schedule.line}</dd>
-          </div>
-          <div>
-            <dt>Next run</dt>
-            <dd>
-              <Moment time={schedule.nextTime} />
-            </dd>
-          </div>
-          <div>
-            <dt>Last run</dt>
-            <dd>
-              <Moment time={schedule.lastTime} />
-            </dd>
-          </div>
-          <div>
-            <dt>Runs</dt>
-            <dd>{count(schedule.runs)}</dd>
-          </div>
-          <div>
-            <dt>Hits</dt>
-            <dd>{count(schedule.hits)}</dd>
-          </div>
-        </dl>
+        <Facts
+          all={{
+            State: <StateBadge row={schedule} />,
+            [`When, in ${schedule.timeZone ?? "UTC"}`]: schedule.line,
+            "Next run": <Moment time={schedule.nextTime} />,
+            "Last run": <Moment time={schedule.lastTime} />,
+            Runs: figure(schedule.runs),
+            Hits: figure(schedule.hits),
+          }}
+        />
       </section>
       <section>
         <h2>Latest runs</h2>

@@ -1,18 +1,10 @@
 import type { VNode } from "preact";
-import type { Row } from "../../server/experiments/row.js";
 import { useNow } from "../parts/moment.js";
-
-/** A controller answers within a second, and a new one takes over within this time. */
-const patienceMs = 20_000;
+import { firstLate, type TimedRow } from "./late.js";
 
 /** With no controller a status stays as it was, which would otherwise pass for the truth. */
-export function Unattended({ rows }: { rows: (Row & { endTime?: string; nextTime?: string })[] }): VNode | null {
-  const now = useNow();
-  const late = rows.find(({ state, created, endTime, nextTime }) => {
-    const isOn = state === "Running" || state === "Waiting" || state === "Pausing";
-    const due = state === "Pending" ? created : isOn ? (endTime ?? nextTime) : undefined;
-    return due !== undefined && now - Date.parse(due) > patienceMs;
-  });
+export function Unattended({ rows }: { rows: TimedRow[] }): VNode | null {
+  const late = firstLate(rows, useNow());
   if (!late) return null;
   return (
     <p class="notice doubt" role="status">

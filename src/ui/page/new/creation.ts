@@ -1,13 +1,12 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../api/errors.js";
-import type { Created } from "../../compose/create.js";
 import type { Preview } from "../../compose/preview.js";
-import { format } from "../common/address.js";
+import { format, pathTo } from "../common/address.js";
 import { call } from "../common/api.js";
 import type { Answer } from "./answer.js";
 import { reveal } from "./problems.js";
 
-export interface Creation {
+interface Creation {
   ask: () => void;
   /** An edit takes back a wish that is still waiting, and ends the last refusal. */
   forget: () => void;
@@ -30,7 +29,7 @@ export function useCreation({ data, error, isCurrent }: Answer<Preview>): Creati
     if (problem) return reveal(problem.place);
     isSent.current = true;
     call("form/create", { yaml: data.yaml }).then(
-      (created) => (location.hash = format({ path: pathOf(created), namespace: created.namespace })),
+      (created) => (location.hash = format({ path: pathTo(created), namespace: created.namespace })),
       (failure: unknown) => {
         isSent.current = false;
         setRefusal(messageOf(failure));
@@ -43,8 +42,4 @@ export function useCreation({ data, error, isCurrent }: Answer<Preview>): Creati
     setWanted(wanted);
   };
   return { ask: begin(true), forget: begin(false), isBusy: isWanted || isSent.current, refusal };
-}
-
-function pathOf({ kind, namespace, name }: Created): string[] {
-  return kind === "Workflow" ? ["workflows", namespace, name] : ["experiments", kind, namespace, name];
 }

@@ -1,14 +1,14 @@
 // The half of the screen that is typed in.
 import type { VNode } from "preact";
 import { hasSteps, places, switched, type Form } from "../../form/form.js";
-import type { Shapes } from "../../form/shape.js";
-import { Fault } from "./fault.js";
+import type { FormShapes } from "../../form/shape.js";
+import { FaultFields } from "./fault-fields.js";
 import { Fields } from "./fields.js";
 import { TextField } from "./input.js";
 import { Steps } from "./steps.js";
 
 interface Props {
-  shapes: Shapes;
+  shapes: FormShapes;
   form: Form;
   onChange: (form: Form) => void;
 }
@@ -87,7 +87,7 @@ export function Editor({ shapes, form, onChange }: Props): VNode {
       ) : (
         <section aria-label="Fault">
           <h2>Fault</h2>
-          <Fault
+          <FaultFields
             shapes={shapes}
             which="spec"
             place={places.fault}

@@ -1,8 +1,17 @@
 // The controls for any shape.
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
-import { isBlank, partsOf, rowsOf, shownOf, textOf, type Draft, type Drafts, type Scope } from "../../form/draft.js";
-import type { Field, GroupShape, Shape } from "../../form/shape.js";
+import {
+  isBlank,
+  partsOf,
+  rowsOf,
+  shownOf,
+  textOf,
+  type FieldDraft,
+  type FieldDrafts,
+  type NearbyTexts,
+} from "../../form/draft.js";
+import type { Field, GroupShape, FieldShape } from "../../form/shape.js";
 import { Input, TextField } from "./input.js";
 import { ProblemsAt, ProblemsWithin, useProblemsAt } from "./problems.js";
 import { Rows } from "./rows.js";
@@ -10,15 +19,15 @@ import { Rows } from "./rows.js";
 interface GroupProps {
   shape: GroupShape;
   place: string;
-  drafts: Drafts;
-  scope?: Scope;
-  onChange: (drafts: Drafts) => void;
+  drafts: FieldDrafts;
+  nearby?: NearbyTexts;
+  onChange: (drafts: FieldDrafts) => void;
   /** They go before its lists, as a step's fault goes before its probes. */
   children?: ComponentChildren;
 }
 
-export function Fields({ shape, place, drafts, scope: outer = {}, onChange, children }: GroupProps): VNode {
-  const { fields, scope } = shownOf(shape, drafts, outer);
+export function Fields({ shape, place, drafts, nearby: outer = {}, onChange, children }: GroupProps): VNode {
+  const { fields, nearby } = shownOf(shape, drafts, outer);
   const folded = fields.filter(({ isFolded }) => isFolded);
   const inSight = fields.filter(({ isFolded }) => !isFolded);
   const last = children ? inSight.filter((field) => field.shape.type === "list") : [];
@@ -29,7 +38,7 @@ export function Fields({ shape, place, drafts, scope: outer = {}, onChange, chil
       field={field}
       place={`${place}.${field.key}`}
       draft={drafts[field.key]}
-      scope={scope}
+      nearby={nearby}
       onChange={(draft) => onChange({ ...drafts, [field.key]: draft })}
     />
   );
@@ -59,9 +68,9 @@ function namesOf(fields: Field[]): string {
 
 interface Slot {
   place: string;
-  draft: Draft | undefined;
-  scope: Scope;
-  onChange: (draft: Draft) => void;
+  draft: FieldDraft | undefined;
+  nearby: NearbyTexts;
+  onChange: (draft: FieldDraft) => void;
 }
 
 function Member({ field, ...slot }: Slot & { field: Field }): VNode {
@@ -96,16 +105,16 @@ function Member({ field, ...slot }: Slot & { field: Field }): VNode {
 }
 
 /** With no label in sight. `row` is the place of the problems that a bare control answers for. */
-function Value({ shape, label, row, ...slot }: Slot & { shape: Shape; label: string; row?: string }): VNode {
-  const { place, draft, scope, onChange } = slot;
+function Value({ shape, label, row, ...slot }: Slot & { shape: FieldShape; label: string; row?: string }): VNode {
+  const { place, draft, nearby, onChange } = slot;
   const isInvalid = useProblemsAt(row ?? place).some(({ severity }) => severity === "error");
   if (shape.type === "group") {
-    return <Fields shape={shape} place={place} drafts={partsOf(draft)} scope={scope} onChange={onChange} />;
+    return <Fields shape={shape} place={place} drafts={partsOf(draft)} nearby={nearby} onChange={onChange} />;
   }
   if (shape.type === "list" || shape.type === "map") {
     return (
       <Rows shape={shape} label={label} place={place} rows={rowsOf(draft)} onChange={onChange}>
-        {(inner) => <Value {...inner} scope={scope} />}
+        {(inner) => <Value {...inner} nearby={nearby} />}
       </Rows>
     );
   }

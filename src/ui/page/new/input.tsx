@@ -4,7 +4,7 @@ import type { Field as FormField, ScalarShape } from "../../form/shape.js";
 import { Field, type Control } from "../parts/field.js";
 import { toneOf, useProblemsAt } from "./problems.js";
 
-export type TextShape = ScalarShape | { type: "yaml" };
+type TextShape = ScalarShape | { type: "yaml" };
 
 interface Typed {
   place: string;

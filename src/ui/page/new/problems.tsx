@@ -1,6 +1,7 @@
 // Each problem is shown at the place that the server gives it.
 import { createContext, type VNode } from "preact";
 import { useContext } from "preact/hooks";
+import { counted } from "../../../report/words.js";
 import type { FormProblem } from "../../compose/values.js";
 
 /** Until Create is tried, a field that is still empty is not scolded. */
@@ -29,7 +30,7 @@ export function ProblemsWithin({ places }: { places: string[] }): VNode | null {
   const within = useContext(Problems).filter(({ place = "" }) => places.some((at) => `${place}.`.startsWith(`${at}.`)));
   const worst = within.find(({ severity }) => severity === "error") ?? within[0];
   if (!worst) return null;
-  return <span class={toneOf(worst)}> · {within.length === 1 ? "1 problem" : `${within.length} problems`}</span>;
+  return <span class={toneOf(worst)}> · {counted(within.length, "problem")}</span>;
 }
 
 /** Unfolds a place, and puts the focus on its first control. */

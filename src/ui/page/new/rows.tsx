@@ -1,26 +1,26 @@
 // The rows of a list or a map.
 import type { VNode } from "preact";
-import { partsOf, startOfRow, textOf, type Draft } from "../../form/draft.js";
-import type { ListShape, MapShape, Shape } from "../../form/shape.js";
+import { partsOf, startOfRow, textOf, type FieldDraft } from "../../form/draft.js";
+import type { ListShape, MapShape, FieldShape } from "../../form/shape.js";
 import { useAfterRender } from "./focus.js";
 import { Input, plainText } from "./input.js";
 import { ProblemsAt, reveal } from "./problems.js";
 
 interface Cell {
-  shape: Shape;
+  shape: FieldShape;
   label: string;
   place: string;
   row: string;
-  draft: Draft | undefined;
-  onChange: (draft: Draft) => void;
+  draft: FieldDraft | undefined;
+  onChange: (draft: FieldDraft) => void;
 }
 
 interface Props {
   shape: ListShape | MapShape;
   label: string;
   place: string;
-  rows: Draft[];
-  onChange: (rows: Draft[]) => void;
+  rows: FieldDraft[];
+  onChange: (rows: FieldDraft[]) => void;
   children: (cell: Cell) => VNode;
 }
 
@@ -28,13 +28,13 @@ export function Rows({ shape, label, place, rows, onChange, children: cell }: Pr
   const afterRender = useAfterRender();
   const inner = shape.type === "list" ? shape.item : shape.value;
   const isText = inner.type === "scalar" || inner.type === "yaml";
-  const change = (next: Draft[], focus: string | number): void => {
+  const change = (next: FieldDraft[], focus: string | number): void => {
     onChange(next);
     afterRender(() => reveal(`${place}.${focus}`));
   };
-  const rowOf = (draft: Draft, index: number): VNode => {
+  const rowOf = (draft: FieldDraft, index: number): VNode => {
     const [row, title] = [`${place}.${index}`, `${label} ${index + 1}`];
-    const set = (changed: Draft): void => onChange(rows.with(index, changed));
+    const set = (changed: FieldDraft): void => onChange(rows.with(index, changed));
     const { key, value } = partsOf(draft);
     const keyControl = { "aria-label": `${title}, key`, "aria-describedby": `problems-${row}`, placeholder: "key" };
     return (

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { isDnsLabel } from "../../../api/labels.js";
 import { newForm, type Form } from "../../form/form.js";
-import type { Shapes } from "../../form/shape.js";
+import type { FormShapes } from "../../form/shape.js";
 import { useLive } from "../common/live.js";
 import { Confirm } from "../parts/confirm.js";
 import { ErrorPanel } from "../parts/error-panel.js";
@@ -25,7 +25,7 @@ export function New({ home }: ScreenProps): VNode {
   return <Loaded live={shapes}>{(data) => <Composer shapes={data} home={home} />}</Loaded>;
 }
 
-function Composer({ shapes, home }: { shapes: Shapes; home: string }): VNode {
+function Composer({ shapes, home }: { shapes: FormShapes; home: string }): VNode {
   const [form, setForm] = useKeptForm(() => newForm(shapes, home));
   const [hasTried, setTried] = useState(false);
   const [isClearing, setClearing] = useState(false);

@@ -2,19 +2,19 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { textOf } from "../../form/draft.js";
-import { everyStep, moved, newStep, places, specOf, type Form, type Step } from "../../form/form.js";
-import type { Shapes, StepType } from "../../form/shape.js";
-import { Fault } from "./fault.js";
+import { everyStep, moved, newStep, places, specOf, type Form, type StepDraft } from "../../form/form.js";
+import type { FormShapes, StepType } from "../../form/shape.js";
+import { FaultFields } from "./fault-fields.js";
 import { Fields } from "./fields.js";
 import { useAfterRender } from "./focus.js";
 import { ProblemsAt, ProblemsWithin, reveal } from "./problems.js";
 
 interface Props {
-  shapes: Shapes;
+  shapes: FormShapes;
   form: Form;
   place: string;
-  steps: Step[];
-  onChange: (steps: Step[]) => void;
+  steps: StepDraft[];
+  onChange: (steps: StepDraft[]) => void;
 }
 
 const titles: Record<StepType, string> = { fault: "fault", pause: "pause", check: "status check", group: "group" };
@@ -22,23 +22,23 @@ const titles: Record<StepType, string> = { fault: "fault", pause: "pause", check
 export function Steps({ shapes, form, place, steps, onChange }: Props): VNode {
   const afterRender = useAfterRender();
   const [newest, setNewest] = useState(steps.at(-1)?.id);
-  const [removed, setRemoved] = useState<{ step: Step; index: number }>();
-  const change = (next: Step[], focus: string): void => {
+  const [removed, setRemoved] = useState<{ step: StepDraft; index: number }>();
+  const change = (next: StepDraft[], focus: string): void => {
     onChange(next);
     afterRender(() => reveal(focus));
   };
-  const insert = (step: Step, index: number): void => {
+  const insert = (step: StepDraft, index: number): void => {
     setNewest(step.id);
     setRemoved(undefined);
     change(steps.toSpliced(index, 0, step), places.step(step));
   };
-  const remove = (step: Step, index: number): void => {
+  const remove = (step: StepDraft, index: number): void => {
     setRemoved({ step, index });
     change(steps.toSpliced(index, 1), `${place}.undo`);
   };
-  const itemOf = (step: Step, index: number): VNode => {
+  const itemOf = (step: StepDraft, index: number): VNode => {
     const [at, name] = [places.step(step), textOf(step.fields.name)];
-    const set = (changed: Partial<Step>): void => onChange(steps.with(index, { ...step, ...changed }));
+    const set = (changed: Partial<StepDraft>): void => onChange(steps.with(index, { ...step, ...changed }));
     const mover = (way: string, sign: string, to: number): VNode => (
       <button
         type="button"
@@ -72,7 +72,7 @@ export function Steps({ shapes, form, place, steps, onChange }: Props): VNode {
             onChange={(fields) => set({ fields })}
           >
             {step.fault && (
-              <Fault
+              <FaultFields
                 shapes={shapes}
                 which="stepSpec"
                 place={places.faultOf(step)}
@@ -122,7 +122,7 @@ export function Steps({ shapes, form, place, steps, onChange }: Props): VNode {
   );
 }
 
-function gistOf({ type, fields, fault }: Step): string {
+function gistOf({ type, fields, fault }: StepDraft): string {
   const what = fault ? [fault.kind, specOf(fault).action] : [titles[type], fields.order];
   const weight = textOf(fields.weight);
   return [...what, fields.deadline, weight && `weight ${weight}`].map(textOf).filter(Boolean).join(" · ");

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { counted } from "../../../report/words.js";
 import type { Forecast } from "../../compose/targets.js";
 import { ErrorPanel } from "../parts/error-panel.js";
 import type { Answer } from "./answer.js";
@@ -12,18 +13,18 @@ export function Targets({ answer: { data, error, isCurrent } }: { answer: Answer
       <h2>Would hit</h2>
       <ErrorPanel message={error} />
       <div class="forecasts" tabIndex={0} role="group" aria-label="Targets">
-        {data?.length ? data.map((forecast) => <Hits {...forecast} />) : <p class="faint">Nothing is aimed at yet.</p>}
+        {data?.length ? data.map((forecast) => <Aim {...forecast} />) : <p class="faint">Nothing is aimed at yet.</p>}
       </div>
     </section>
   );
 }
 
-function Hits({ kind, step, plan, isPartial, failure }: Forecast): VNode {
+function Aim({ kind, step, plan, isPartial, failure }: Forecast): VNode {
   const subject = step ? `${step} (${kind})` : kind;
   if (failure) return <p class="bad toned">{`${subject}: ${failure}`}</p>;
   if (!plan) return <p class="faint">{subject}: say what it aims at, to see what it would hit.</p>;
   const { targets, passedOver, peers, problems, sample } = plan;
-  const count = targets.length === 1 ? "1 target" : `${targets.length || "no"} targets`;
+  const count = targets.length > 0 ? counted(targets.length, "target") : "no targets";
   return (
     <div>
       <p>

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useRef } from "preact/hooks";
 import type { Pane, Remark } from "../../server/playground/trial.js";
-import { severityTones } from "../templates/findings.js";
+import { severityTones } from "../parts/finding-list.js";
 
 export const paneTitles: Record<Pane, string> = { template: "Template", arguments: "Arguments", pod: "Pod" };
 

@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from "preact";
 import type { Remark } from "../../server/playground/trial.js";
 import { Badge } from "../parts/badge.js";
 import { ErrorPanel } from "../parts/error-panel.js";
-import { Findings } from "../templates/findings.js";
+import { FindingList } from "../parts/finding-list.js";
 import { paneTitles, showLine } from "./editor.js";
 import type { Tried } from "./use-trial.js";
 
@@ -27,7 +27,7 @@ export function Outcome({ trial, error, isStale }: Tried): VNode {
         </span>
       </div>
       <ErrorPanel message={error} />
-      {trial && <Findings findings={trial.remarks} placeOf={placeOf} />}
+      {trial && <FindingList findings={trial.remarks} placeOf={placeOf} />}
       {trial?.remedy && <p class="faint">Fix: {trial.remedy}</p>}
       {trial?.diff && <Diff text={trial.diff} />}
     </section>

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Live } from "../common/live.js";
 
-export interface Group {
+interface Group {
   title: string;
   /** What comes before a name in the playground's address. */
   prefix: string;

@@ -3,17 +3,17 @@ import { useLive } from "../common/live.js";
 import { ErrorPanel } from "../parts/error-panel.js";
 import { Heading } from "../parts/heading.js";
 import type { ScreenProps } from "../common/screen.js";
-import { Arguments } from "../templates/arguments.js";
+import { Arguments } from "../parts/arguments.js";
 import { Editor } from "./editor.js";
 import { Outcome } from "./outcome.js";
 import { Picker } from "./picker.js";
-import { sample, useDraft } from "./use-draft.js";
-import { useTrial, type Draft } from "./use-trial.js";
+import { sample, useDesk } from "./use-desk.js";
+import { useTrial, type TrialDraft } from "./use-trial.js";
 
-const levels: Draft["level"][] = ["privileged", "baseline", "restricted"];
+const levels: TrialDraft["level"][] = ["privileged", "baseline", "restricted"];
 
 export function Playground({ home, path }: ScreenProps): VNode {
-  const { desk, error, edit, load } = useDraft(path);
+  const { desk, error, edit, load } = useDesk(path);
   const tried = useTrial(desk?.draft);
   const shipped = useLive("playground/templates", { origin: "shipped" }, Infinity);
   const installed = useLive("playground/templates", { origin: "cluster" }, 5000);
@@ -64,7 +64,7 @@ export function Playground({ home, path }: ScreenProps): VNode {
             <select
               aria-label="Pod Security level"
               value={desk.draft.level}
-              onChange={(event) => edit({ level: event.currentTarget.value as Draft["level"] })}
+              onChange={(event) => edit({ level: event.currentTarget.value as TrialDraft["level"] })}
             >
               {levels.map((level) => (
                 <option value={level}>Level: {level}</option>

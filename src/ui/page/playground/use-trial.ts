@@ -2,7 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import { messageOf } from "../../../api/errors.js";
 import { call, type Input, type Result } from "../common/api.js";
 
-export type Draft = Input<"playground/try">;
+export type TrialDraft = Input<"playground/try">;
 
 export interface Tried {
   trial?: Result<"playground/try">;
@@ -11,11 +11,11 @@ export interface Tried {
   isStale: boolean;
 }
 
-const pauseMs = 150;
+const restMs = 150;
 
 /** Tries the draft when typing pauses. One trial is out at a time, so a slow one builds up no queue. */
-export function useTrial(draft: Draft | undefined): Tried {
-  const [last, setLast] = useState<Omit<Tried, "isStale"> & { draft?: Draft }>({});
+export function useTrial(draft: TrialDraft | undefined): Tried {
+  const [last, setLast] = useState<Omit<Tried, "isStale"> & { draft?: TrialDraft }>({});
   const [isOut, setOut] = useState(false);
   useEffect(() => {
     if (!draft || isOut || last.draft === draft) return;
@@ -27,7 +27,7 @@ export function useTrial(draft: Draft | undefined): Tried {
           (error: unknown) => setLast({ draft, error: messageOf(error) }),
         )
         .then(() => setOut(false));
-    }, pauseMs);
+    }, restMs);
     return () => clearTimeout(timer);
   }, [draft, isOut, last]);
   return { ...last, isStale: last.draft !== draft };

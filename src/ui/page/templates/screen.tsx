@@ -7,8 +7,8 @@ import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";
 import { Table, type Column } from "../parts/table.js";
 import type { ScreenProps } from "../common/screen.js";
-import { Arguments } from "./arguments.js";
-import { Findings } from "./findings.js";
+import { Arguments } from "../parts/arguments.js";
+import { FindingList } from "../parts/finding-list.js";
 
 const templateColumns: Column<TemplateRow>[] = [
   {
@@ -42,7 +42,7 @@ const configColumns: Column<ConfigRow>[] = [
 
 function sharedColumns(isCounted: boolean): Column<TemplateRow | ConfigRow>[] {
   return [
-    { title: "Findings", cell: ({ findings }) => <Findings findings={findings} /> },
+    { title: "Findings", cell: ({ findings }) => <FindingList findings={findings} /> },
     { title: "Pods", class: "figure", cell: (row) => (isCounted ? <Uses {...row} /> : "?") },
   ];
 }

@@ -4,6 +4,7 @@ import { href } from "../common/address.js";
 import { useLast } from "../common/last.js";
 import { useLive } from "../common/live.js";
 import { ErrorPanel } from "../parts/error-panel.js";
+import { Facts } from "../parts/facts.js";
 import { Heading } from "../parts/heading.js";
 import { Loaded } from "../parts/loaded.js";
 import { Controls } from "./controls.js";
@@ -34,14 +35,7 @@ export function OneWorkflow({ namespace, name }: { namespace: string; name: stri
                   <RunBadge run={run} /> {run.reason && <b>{run.reason}: </b>}
                   {run.state === "Pending" ? "No controller has taken it up yet." : run.message}
                 </p>
-                <dl>
-                  {Object.entries({ "Resiliency score": run.score ?? "–", ...run.figures }).map(([term, value]) => (
-                    <div>
-                      <dt>{term}</dt>
-                      <dd>{value}</dd>
-                    </div>
-                  ))}
-                </dl>
+                <Facts all={{ "Resiliency score": run.score ?? "–", ...run.figures }} />
               </section>
               {run.series && <Scores series={run.series} runs={run.runs} current={run.uid} />}
             </div>

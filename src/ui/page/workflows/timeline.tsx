@@ -1,5 +1,5 @@
 import { h, type VNode } from "preact";
-import type { Shape } from "../../../report/shape.js";
+import type { SvgNode } from "../../../report/svg.js";
 import type { Detail } from "../../server/workflows/views.js";
 import { Paging } from "../parts/paging.js";
 
@@ -8,7 +8,7 @@ interface Props {
   onTurn: (lanePage: number) => void;
 }
 
-function drawn({ tag, attributes, children }: Shape): VNode {
+function drawn({ tag, attributes, children }: SvgNode): VNode {
   return h(tag as string, attributes, ...children.map((child) => (typeof child === "string" ? child : drawn(child))));
 }
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../../../api/errors.js";
-import { isDnsLabel } from "../../../api/labels.js";
+import { isDnsLabel, isDnsSubdomain } from "../../../api/labels.js";
 import type { Cluster } from "./cluster.js";
 
 /** One thing that the page can ask for. `Input` is only there for the page's types. */
@@ -27,7 +27,7 @@ export function route<Schema extends z.ZodType, Result>(
 export const namespaceName = z.string().refine(isDnsLabel, "write up to 63 lower-case letters, digits and dashes");
 
 /** It goes into a path, where `..` would name something else. */
-export const objectName = z.string().regex(/^[a-z0-9][a-z0-9.-]{0,252}$/, "this is not an object's name");
+export const objectName = z.string().refine(isDnsSubdomain, "this is not an object's name");
 
 export const named = z.object({ namespace: namespaceName, name: objectName });
 
@@ -35,4 +35,4 @@ export const named = z.object({ namespace: namespaceName, name: objectName });
 export const shown = named.extend({ uid: z.string().min(1) });
 
 /** One namespace or, without it, all. */
-export const scope = z.object({ namespace: namespaceName.optional() });
+export const inNamespace = z.object({ namespace: namespaceName.optional() });

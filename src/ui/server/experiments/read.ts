@@ -5,16 +5,11 @@ import type { Schedule, Skip } from "../../../api/schedule.js";
 import { ownerOf } from "../../../controller/common/children.js";
 import { resourceOf } from "../../../controller/resources.js";
 import { faultKinds } from "../../../faults/index.js";
-import { hasStatus, paths } from "../../../kube/client.js";
+import { hasStatus } from "../../../kube/client.js";
 import { writeDocument } from "../../../yaml/write.js";
 import type { Cluster } from "../common/cluster.js";
+import { pathOf, type Named } from "../common/named.js";
 import { experimentRow, inOrder, scheduleRow, type ExperimentRow, type ScheduleRow } from "./row.js";
-
-export interface Named {
-  kind: string;
-  namespace: string;
-  name: string;
-}
 
 export interface Overview {
   experiments: ExperimentRow[];
@@ -41,10 +36,6 @@ export interface ScheduleDetail {
 }
 
 export const listedKinds = [...faultKinds.map(({ kind }) => kind), "Schedule"];
-
-export function pathOf(kind: string, namespace?: string, name?: string): string {
-  return paths.chaos(resourceOf(kind)?.plural ?? "")(namespace, name);
-}
 
 export async function overview(cluster: Cluster, namespace: string | undefined): Promise<Overview> {
   const found: Overview = { experiments: [], schedules: [], unread: [] };

@@ -26,7 +26,7 @@ export function shippedTemplates(): ConfigMap[] {
   return documents.flatMap(({ objects }) => objects.map(({ value }) => value));
 }
 
-export function textOf(name: string, templates: ConfigMap[]): string {
+export function templateTextOf(name: string, templates: ConfigMap[]): string {
   const found = templates.find(({ metadata }) => metadata?.name === name.toLowerCase());
   if (!found) throw new InputError(`there is no template ${name}`);
   return own(found.data, templateKey) ?? "";

@@ -18,12 +18,12 @@ import { YamlError } from "../../../yaml/error.js";
 /** The three texts that the user edits. */
 export type Pane = "template" | "arguments" | "pod";
 
-export interface Draft extends Record<Pane, string> {
+export interface TrialDraft extends Record<Pane, string> {
   /** The Pod Security level of the pod's namespace. */
   level: string;
 }
 
-export interface Job extends Draft {
+export interface Job extends TrialDraft {
   rules: CatalogRules;
   image: string;
 }

@@ -4,17 +4,17 @@ import { create } from "../../compose/create.js";
 import { preview } from "../../compose/preview.js";
 import { shapesOf } from "../../compose/shapes.js";
 import { forecast, type Forecast } from "../../compose/targets.js";
-import type { Draft, Drafts } from "../../form/draft.js";
-import type { Form, Step } from "../../form/form.js";
+import type { FieldDraft, FieldDrafts } from "../../form/draft.js";
+import type { Form, StepDraft } from "../../form/form.js";
 import { namespaceName, route } from "../common/route.js";
 
 const shapes = shapesOf(faultKinds);
 
-const draft: z.ZodType<Draft, Draft> = z.lazy(() => z.union([z.string(), z.array(draft), drafts]));
-const drafts: z.ZodType<Drafts, Drafts> = z.record(z.string(), draft.optional());
+const draft: z.ZodType<FieldDraft, FieldDraft> = z.lazy(() => z.union([z.string(), z.array(draft), drafts]));
+const drafts: z.ZodType<FieldDrafts, FieldDrafts> = z.record(z.string(), draft.optional());
 const fault = z.object({ kind: z.string(), specs: z.record(z.string(), drafts) });
 
-const step: z.ZodType<Step, Step> = z.object({
+const step: z.ZodType<StepDraft, StepDraft> = z.object({
   id: z.int(),
   type: z.enum(["fault", "pause", "check", "group"]),
   fields: drafts,

@@ -10,7 +10,7 @@ import { writeDocument } from "../../../yaml/write.js";
 import type { Cluster } from "../common/cluster.js";
 import { injectorIn, podNamed, podsIn } from "../common/injector.js";
 import { Sandbox } from "../playground/sandbox.js";
-import { samplePod, shippedTemplates, textOf, uninjected } from "../playground/starts.js";
+import { samplePod, shippedTemplates, templateTextOf, uninjected } from "../playground/starts.js";
 import { named, namespaceName, objectName, route } from "../common/route.js";
 
 const sandbox = new Sandbox();
@@ -35,7 +35,7 @@ export const playgroundRoutes = {
   ),
 
   "playground/template": route(z.object({ origin, name: objectName }), async (input, cluster) => ({
-    template: textOf(input.name, await templatesOf(input.origin, cluster)),
+    template: templateTextOf(input.name, await templatesOf(input.origin, cluster)),
     arguments: "",
   })),
 
@@ -45,7 +45,7 @@ export const playgroundRoutes = {
     if (!entry?.config) throw new InputError(`there is no sound config ${input.name} in namespace ${input.namespace}`);
     const { template, arguments: given } = entry.config;
     return {
-      template: textOf(template, await templatesOf("cluster", cluster)),
+      template: templateTextOf(template, await templatesOf("cluster", cluster)),
       arguments: Object.keys(given).length > 0 ? writeDocument(given) : "",
     };
   }),

@@ -5,7 +5,7 @@ import { describeFinding } from "../../../injection/common/finding.js";
 import { heldBy } from "../../../injection/merge/markers.js";
 import { standingOf, type Standing } from "../../../injection/standing.js";
 import { homeOf, injectorIn, podNamed, podsIn } from "../common/injector.js";
-import { named, route, scope } from "../common/route.js";
+import { named, route, inNamespace } from "../common/route.js";
 
 export interface PodRow extends Standing {
   namespace: string;
@@ -18,7 +18,7 @@ const order: Standing["state"][] = ["missing", "outdated", "injected", "attached
 
 export const podRoutes = {
   /** Without a `state`, those that have or ask for a sidecar, as `pillion status` lists them. */
-  "pods/list": route(scope.extend({ state: z.enum(order).optional() }), async (input, cluster) => {
+  "pods/list": route(inNamespace.extend({ state: z.enum(order).optional() }), async (input, cluster) => {
     const [injector, pods] = await Promise.all([
       injectorIn(input.namespace, cluster),
       podsIn(input.namespace, cluster),

@@ -9,7 +9,7 @@ import { lintConfigMap } from "../../../injection/lint.js";
 import { heldBy } from "../../../injection/merge/markers.js";
 import { changeSince } from "../../../injection/standing.js";
 import { injectorIn, podsIn, type Injector } from "../common/injector.js";
-import { route, scope } from "../common/route.js";
+import { route, inNamespace } from "../common/route.js";
 
 export interface Use {
   pods: number;
@@ -35,7 +35,7 @@ export interface ConfigRow extends Use {
 const unused: Use = { pods: 0, outdated: 0 };
 
 export const templateRoutes = {
-  "templates/list": route(scope, async ({ namespace }, cluster) => {
+  "templates/list": route(inNamespace, async ({ namespace }, cluster) => {
     // Who may not see the pods can still check the templates.
     const [injector, { pods, uncounted }] = await Promise.all([
       injectorIn(namespace, cluster),

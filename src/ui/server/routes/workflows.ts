@@ -5,8 +5,8 @@ import type { StatusCheck } from "../../../api/status-check.js";
 import type { Workflow } from "../../../api/workflow.js";
 import { paths } from "../../../kube/paths.js";
 import type { Cluster } from "../common/cluster.js";
-import { annotate, remove, setPaused } from "../experiments/change.js";
-import { named, route, scope, shown } from "../common/route.js";
+import { annotate, remove, setPaused } from "../common/change.js";
+import { named, route, inNamespace, shown } from "../common/route.js";
 import { detailOf, newestFirst, seriesAround, summaryOf } from "../workflows/views.js";
 
 const workflows = paths.chaos("workflows");
@@ -14,7 +14,7 @@ const workflows = paths.chaos("workflows");
 const shownRun = shown.transform((run) => ({ ...run, kind: "Workflow" }));
 
 export const workflowRoutes = {
-  "workflows/list": route(scope, async ({ namespace }, cluster) =>
+  "workflows/list": route(inNamespace, async ({ namespace }, cluster) =>
     (await cluster.watched<Workflow>(workflows(namespace))).map(summaryOf).sort(newestFirst),
   ),
 

@@ -8,7 +8,7 @@ import { figuresOf } from "../../../report/figures.js";
 import { elapsedMs, runOf, type Run } from "../../../report/model.js";
 import { legendOf, plotOf } from "../../../report/plot.js";
 import { rowsOf, type Row } from "../../../report/rows.js";
-import type { Shape } from "../../../report/shape.js";
+import type { SvgNode } from "../../../report/svg.js";
 import { timelineOf } from "../../../report/timeline.js";
 import { seconds } from "../../../report/words.js";
 
@@ -38,7 +38,7 @@ export interface Detail extends Summary {
   figures: Record<string, string>;
   rows: StepRow[];
   /** Absent while there is nothing to plot. */
-  timeline?: ReturnType<typeof legendOf> & { plot: Shape; lanePage: number; lanePages: number };
+  timeline?: ReturnType<typeof legendOf> & { plot: SvgNode; lanePage: number; lanePages: number };
 }
 
 /** What fits on a screen together. */

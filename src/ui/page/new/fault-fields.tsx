@@ -1,18 +1,18 @@
 import type { VNode } from "preact";
 import { specOf, withKind, type FaultDraft } from "../../form/form.js";
-import type { Shapes } from "../../form/shape.js";
+import type { FormShapes } from "../../form/shape.js";
 import { Fields } from "./fields.js";
 import { plainText, TextField } from "./input.js";
 
 interface Props {
-  shapes: Shapes;
+  shapes: FormShapes;
   which: "spec" | "stepSpec";
   place: string;
   fault: FaultDraft;
   onChange: (fault: FaultDraft) => void;
 }
 
-export function Fault({ shapes, which, place, fault, onChange }: Props): VNode {
+export function FaultFields({ shapes, which, place, fault, onChange }: Props): VNode {
   const { kind, specs } = fault;
   const shape = shapes.faults.find((known) => known.kind === kind)?.[which];
   return (

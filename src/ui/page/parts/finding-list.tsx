@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Finding, Severity } from "../../../injection/common/finding.js";
-import { Badge, type Tone } from "../parts/badge.js";
+import { Badge, type Tone } from "./badge.js";
 
 export const severityTones: Record<Severity, Tone> = { error: "bad", warning: "doubt", note: "quiet" };
 
@@ -10,7 +10,7 @@ interface Props<T> {
   placeOf?: (finding: T) => ComponentChildren;
 }
 
-export function Findings<T extends Finding>({ findings, placeOf = lineOf }: Props<T>): VNode {
+export function FindingList<T extends Finding>({ findings, placeOf = lineOf }: Props<T>): VNode {
   if (findings.length === 0) return <span class="faint">No findings</span>;
   return (
     <ul class="findings" aria-label="Findings">

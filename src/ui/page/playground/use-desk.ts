@@ -1,11 +1,11 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../api/errors.js";
 import { call } from "../common/api.js";
-import type { Draft } from "./use-trial.js";
+import type { TrialDraft } from "./use-trial.js";
 
 /** The draft, and where its template and pod came from, as in the playground's address. */
-export interface Desk {
-  draft: Draft;
+interface Desk {
+  draft: TrialDraft;
   templateFrom: string;
   podFrom: string;
   note?: string;
@@ -14,12 +14,12 @@ export interface Desk {
 interface Drafting {
   desk?: Desk;
   error?: string;
-  edit: (change: Partial<Draft>) => void;
+  edit: (change: Partial<TrialDraft>) => void;
   /** Replaces the template or the pod. */
   load: (from: string[]) => void;
 }
 
-type Change = Partial<Omit<Desk, "draft">> & { draft: Partial<Draft> };
+type Change = Partial<Omit<Desk, "draft">> & { draft: Partial<TrialDraft> };
 
 export const sample = "sample";
 const defaults = [["shipped", "log-shipper"], [sample]];
@@ -56,7 +56,7 @@ function changed(desk: Desk, change: Change): Desk {
   return { ...desk, ...change, draft: { ...desk.draft, ...change.draft } };
 }
 
-export function useDraft(path: string[]): Drafting {
+export function useDesk(path: string[]): Drafting {
   const [desk, setDesk] = useState(kept?.desk);
   const [error, setError] = useState<string>();
   const address = path.join("/");

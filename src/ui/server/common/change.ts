@@ -2,7 +2,7 @@
 import { InputError } from "../../../api/errors.js";
 import { annotation } from "../../../api/names.js";
 import { hasStatus, type KubeClient } from "../../../kube/client.js";
-import { pathOf, type Named } from "./read.js";
+import { pathOf, type Named } from "./named.js";
 
 type Shown = Named & { uid: string };
 
