@@ -203,9 +203,22 @@ describe("the command that applies the install again", () => {
     edit(webhook, ({ metadata }) => (metadata.annotations = { "meta.helm.sh/release-name": "chaos" }));
     api.delete(paths.mutatingWebhooks("pillion"));
     expect(await findings("webhook-configuration", { context: "lab" })).toMatch(
-      /helm upgrade chaos \S+charts\/pillion -n home --reuse-values --kube-context lab$/,
+      /add --force-conflicts \| helm upgrade chaos \S+charts\/pillion -n home --reuse-values --kube-context lab$/,
     );
   });
+});
+
+it.each([
+  ["the server could not find the requested resource", /^skipped \| no experiment was tried, .* no CRD for PodChaos$/],
+  ['namespaces "home" not found', /^skipped .*namespaces "home" not found$/],
+])("offers no second way to install where a dry-run experiment gets %j", async (message, says) => {
+  install({ controller: true });
+  const { intercept } = api;
+  api.intercept = (request, response) =>
+    request.path.endsWith("/podchaos") && request.method === "POST"
+      ? refuse(response, 404, message)
+      : intercept(request, response);
+  expect(await findings("admission")).toMatch(says);
 });
 
 it("quotes each word of a command for a shell", () => {

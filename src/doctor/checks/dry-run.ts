@@ -94,6 +94,10 @@ export async function checkAdmission(install: Installation, namespace = install.
   } catch (cause) {
     const why = answerIn(cause);
     if (why.includes('"experiments.pillion.dev" denied')) return [ok("the controller checked a dry-run experiment")];
+    // The error's own advice would apply default manifests over the install. The check of the CRDs has the right fix.
+    if (hasStatus(cause, 404) && !why.startsWith("namespaces ")) {
+      return [{ result: "skipped", message: "no experiment was tried, since there is no CRD for PodChaos" }];
+    }
     if (!why.includes('failed calling webhook "experiments.pillion.dev"')) throw cause;
     return [error(`no experiment can be created: ${why}`, openTheWay(install, controller))];
   }

@@ -28,7 +28,8 @@ export async function reinstall(install: Installation, { addController = false }
     if (release) {
       const values = ["--reuse-values", ...(addController ? ["--set", "controller.enabled=true"] : [])];
       const command = commands.helm("upgrade", release, shipped("charts/pillion"), "-n", namespace, ...values);
-      return { text: "apply the chart again", command };
+      // Helm 3 needs no such flag, and refuses it.
+      return { text: "apply the chart again; if Helm 4 reports a conflict, add --force-conflicts", command };
     }
     const flags = await flagsOf(install, addController);
     return {
