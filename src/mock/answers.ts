@@ -1,5 +1,5 @@
 // Which answer a request gets at a moment of the plan. It does no I/O, and reads no clock.
-import { durationMsOf, type Plan, type Step } from "./plan.js";
+import { durationMsOf, type MockPlan, type MockStep } from "./plan.js";
 import { routeOf, routesFor } from "./route.js";
 
 export interface Answer {
@@ -15,7 +15,7 @@ type Timeline = { endsAtMs: number; answer: Answer }[];
 export class Answers {
   readonly #routes = new Map<string, Map<string, Timeline>>();
 
-  constructor(plan: Plan) {
+  constructor(plan: MockPlan) {
     for (const { resource, steps } of plan) {
       const timelines = Object.entries(steps).map(([method, list]) => [method, timelineOf(list)] as const);
       this.#routes.set(routeOf(resource), new Map(timelines));
@@ -36,7 +36,7 @@ export function refusal(status: number, why: string, headers = {}): Answer {
   return { status, headers: { "Content-Type": "text/plain", ...headers }, body, isPlanned: false };
 }
 
-function timelineOf(steps: Step[]): Timeline {
+function timelineOf(steps: MockStep[]): Timeline {
   let endsAtMs = 0;
   return steps.map((step, index) => {
     const { status, mimeType = "text/plain", payload = "" } = step;

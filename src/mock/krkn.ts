@@ -2,15 +2,15 @@
 import { z } from "zod";
 import { isObject, type Json } from "../api/json.js";
 import { inspect, type Checked, type Flaw } from "../api/schema.js";
-import { mimeType, planOf, seconds, stepFields, type Plan, type Step } from "./plan.js";
+import { mimeType, planOf, seconds, stepFields, type MockPlan, type MockStep } from "./plan.js";
 
 /** In the words of a ServiceHijack's spec. Only the plan is checked in full, since the mock needs no more. */
-export interface Scenario {
+interface Scenario {
   serviceName?: string;
   serviceNamespace?: string;
   serviceTargetPort?: number | string;
   chaosDuration?: number;
-  plan: Plan;
+  plan: MockPlan;
 }
 
 const krknFile = z.strictObject({
@@ -53,6 +53,6 @@ export function readKrknScenario(value: unknown): Checked<Scenario, Flaw> {
   };
 }
 
-function respelt({ mime_type, ...step }: Step & { mime_type?: string }): Step {
+function respelt({ mime_type, ...step }: MockStep & { mime_type?: string }): MockStep {
   return { ...step, mimeType: mime_type };
 }

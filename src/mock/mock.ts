@@ -7,10 +7,10 @@ import { Answers, type Answer } from "./answers.js";
 import type { PlanClock } from "./clock.js";
 import { converse, type Responder } from "./connection.js";
 import type { Count } from "./count.js";
-import type { Plan } from "./plan.js";
+import type { MockPlan } from "./plan.js";
 
-export interface MockOptions {
-  plan: Plan;
+interface MockOptions {
+  plan: MockPlan;
   clock: PlanClock;
   /** A request for it gets the count, and is no hit. So the mock needs no second port. */
   hitsPath?: string;

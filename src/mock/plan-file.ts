@@ -7,13 +7,13 @@ import { placedIn, readYamlFile, type FileObject } from "../sources/documents.js
 import { YamlError } from "../yaml/error.js";
 import { lineOf, repeatedKeys } from "../yaml/places.js";
 import { isKrknScenario, readKrknScenario } from "./krkn.js";
-import { plan, type Plan } from "./plan.js";
+import { plan, type MockPlan } from "./plan.js";
 
 const barePlan = z.strictObject({ plan });
 const experiment = z.object({ spec: z.object({ plan }) });
 
 /** From a file that holds a ServiceHijack, a `plan` alone, or a krkn scenario. */
-export function readPlanFile(file: string): Plan {
+export function readPlanFile(file: string): MockPlan {
   const { value, tree } = objectWithPlan(file);
   const checked = planIn(value);
   const twice = repeatedKeys(tree).map((path) => ({ path, message: "is written twice; remove one" }));
@@ -36,7 +36,7 @@ function objectWithPlan(file: string): FileObject {
   }
 }
 
-function planIn(value: JsonObject): Checked<{ plan: Plan }, Flaw> {
+function planIn(value: JsonObject): Checked<{ plan: MockPlan }, Flaw> {
   if (value.kind === undefined) return isKrknScenario(value) ? readKrknScenario(value) : inspect(barePlan, value);
   const checked = inspect(experiment, value);
   return checked.problems ? checked : { value: checked.value.spec };

@@ -38,17 +38,17 @@ const resource = z
   .regex(/^[^?#\p{Cc}]*$/u, "must be a path alone, on one line; a request's query is ignored, so leave it out")
   .describe("A path. It also matches that path with one more segment.");
 
-export interface Step {
+export interface MockStep {
   duration?: number | string;
   status: number;
   mimeType?: string;
   payload?: string;
 }
 
-export type Plan<S = Step> = { resource: string; steps: Record<string, S[]> }[];
+export type MockPlan<S = MockStep> = { resource: string; steps: Record<string, S[]> }[];
 
 /** krkn spells a step's fields in another way, and all else is the same. */
-export function planOf<S extends Step>(step: z.ZodType<S>): z.ZodType<Plan<S>> {
+export function planOf<S extends MockStep>(step: z.ZodType<S>): z.ZodType<MockPlan<S>> {
   const steps = z
     .record(method, z.array(step).min(1).superRefine(checkDurations))
     .refine((byMethod) => Object.keys(byMethod).length > 0, "is empty; give it a method, such as GET")
@@ -56,25 +56,25 @@ export function planOf<S extends Step>(step: z.ZodType<S>): z.ZodType<Plan<S>> {
   return z.array(z.strictObject({ resource, steps })).min(1).superRefine(checkDistinct);
 }
 
-export const plan: z.ZodType<Plan> = planOf(z.strictObject({ ...stepFields, mimeType }));
+export const plan: z.ZodType<MockPlan> = planOf(z.strictObject({ ...stepFields, mimeType }));
 
 /** As a file for the mock, whose reader would drop a byte order mark that is not escaped. */
-export function planText(plan: Plan): string {
+export function planText(plan: MockPlan): string {
   return JSON.stringify({ plan }).replaceAll("\ufeff", "\\ufeff");
 }
 
-export function durationMsOf({ duration }: Step): number {
+export function durationMsOf({ duration }: MockStep): number {
   return typeof duration === "string" ? parseDuration(duration) : (duration ?? Infinity) * 1000;
 }
 
-function checkDurations(steps: Step[], context: z.RefinementCtx): void {
+function checkDurations(steps: MockStep[], context: z.RefinementCtx): void {
   for (const [index, { duration }] of steps.slice(0, -1).entries()) {
     const message = "is required, or the next step would never come; set it to a number of seconds";
     if (duration === undefined) context.addIssue({ code: "custom", path: [index, "duration"], message });
   }
 }
 
-function checkDistinct(entries: Plan, context: z.RefinementCtx): void {
+function checkDistinct(entries: MockPlan, context: z.RefinementCtx): void {
   const routes = new Set<string>();
   for (const [index, { resource }] of entries.entries()) {
     const message = "is planned twice; put all its methods under one entry";

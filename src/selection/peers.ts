@@ -9,7 +9,7 @@ import { idOf } from "./common/selector.js";
 import type { Selectors } from "./selectors.js";
 import type { ClusterView } from "./common/target.js";
 
-export interface PeerPod {
+interface PeerPod {
   /** `namespace/pod` */
   id: string;
   addresses: string[];

@@ -21,7 +21,7 @@ import { sift, sortNamespaces, type PassedOver } from "./sieve.js";
 import { namesService, reachOf, type Aim, type SelectionSpec } from "./common/spec.js";
 import type { AnyTarget, ClusterView, SelectorObject, Target, TargetType } from "./common/target.js";
 
-export interface SelectorsOptions {
+interface SelectorsOptions {
   kube: Pick<KubeClient, "find">;
   /** Pillion's own, whose pods are never hit. */
   ownNamespace: string;
@@ -142,13 +142,13 @@ export class Selectors {
   }
 }
 
-async function run<Step extends "validate" | "select">(
+async function run<Method extends "validate" | "select">(
   selector: Selector,
-  step: Step,
+  method: Method,
   subject: Subject,
-): Promise<Awaited<ReturnType<Selector[Step]>>> {
+): Promise<Awaited<ReturnType<Selector[Method]>>> {
   const filled = await selector.default(subject.spec.selector as JsonObject, subject);
-  return (await selector[step](filled, subject)) as Awaited<ReturnType<Selector[Step]>>;
+  return (await selector[method](filled, subject)) as Awaited<ReturnType<Selector[Method]>>;
 }
 
 /** The spec of a Selector that can serve a fault on `type`. Pods serve a fault on containers, through `containerNames`. */

@@ -40,7 +40,7 @@ function whyClosed(name: string, view: ClusterView, ownNamespace: string): Cause
   return { reason: "NamespaceNotEnabled", message: `namespace ${name} has not opted in; run: ${optInCommand(name)}` };
 }
 
-export interface Sieve {
+interface Sieve {
   type: TargetType;
   reach: string[];
   /** Those of `reach` in which ids count. */

@@ -3,9 +3,10 @@ import { isEnded } from "../../api/experiment.js";
 import { check as checkSpec, describeProblems } from "../../api/schema.js";
 import type { StatusCheck, StatusCheckStatus } from "../../api/status-check.js";
 import { hasStatus } from "../../kube/client.js";
-import { keyOf } from "../../kube/watch.js";
 import { WorkQueue } from "../../kube/work-queue.js";
 import type { Loop, LoopTools } from "../common/loop.js";
+import { keyWithKind, placeAt } from "../common/place.js";
+import { isTrue } from "../common/status.js";
 import { destinations } from "./destination.js";
 import { newsDesk, type News } from "./news.js";
 import { sender, type Send } from "./request.js";
@@ -45,17 +46,17 @@ class Checks implements Loop {
     private readonly send: Send,
   ) {
     this.#newsOf = newsDesk(tools);
-    this.#queue = new WorkQueue({ pass: (key) => this.#pass(key), onError: (error, key) => this.#failed(error, key) });
+    this.#queue = new WorkQueue({ pass: (key) => this.#pass(key), onError: tools.onError });
     tools.objects.subscribe((changed, now, before) => {
-      if (changed === kind) this.#queue.add(keyOf((now ?? before)?.metadata));
+      if (changed === kind) this.#queue.add(keyWithKind(kind, now ?? before ?? {}));
     });
-    for (const { metadata } of tools.objects.all(kind)) this.#queue.add(keyOf(metadata));
+    for (const check of tools.objects.all(kind)) this.#queue.add(keyWithKind(kind, check));
   }
 
   async drain(): Promise<void> {
     await this.stop();
     const save = (key: string): Promise<unknown> =>
-      this.#pass(key, false).catch((error: unknown) => this.#failed(error, key));
+      this.#pass(key, false).catch((error: unknown) => this.tools.onError(error, key));
     await Promise.all([...this.#tracked.keys()].map(save));
   }
 
@@ -85,9 +86,8 @@ class Checks implements Loop {
 
   /** The check, if it is still to be run. A run whose check has gone or finished is let go. */
   #current(key: string): StatusCheck | undefined {
-    const [namespace = "", name = ""] = key.split("/");
-    const check: StatusCheck | undefined = this.tools.objects.get({ kind, namespace, name });
-    const isOver = check?.status?.conditions?.some(({ type, status }) => type === "Completed" && status === "True");
+    const check: StatusCheck | undefined = this.tools.objects.get(placeAt(key));
+    const isOver = isTrue(check?.status, "Completed");
     const tracked = this.#tracked.get(key);
     const isSame = tracked?.uid === check?.metadata?.uid;
     if (tracked && (isOver || !isSame)) {
@@ -111,9 +111,5 @@ class Checks implements Loop {
     else tracked.run = new CheckRun(spec.value, check.status, { ...tracked.news, clock, send: this.send, save });
     if (!mustEnd(check)) tracked.run?.start();
     return tracked;
-  }
-
-  #failed(error: unknown, key: string): void {
-    if (!this.tools.signal.aborted) this.tools.report.failed("reconcile", error, `${kind}/${key}`);
   }
 }

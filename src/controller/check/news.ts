@@ -2,9 +2,8 @@
 import { formatDuration } from "../../api/duration.js";
 import { requestReasons, type StatusCheck, type StatusCheckStatus } from "../../api/status-check.js";
 import type { Occurrence } from "../../kube/events.js";
-import { counter } from "../common/counters.js";
 import type { LoopTools } from "../common/loop.js";
-import { subjectOf } from "../common/objects.js";
+import { subjectOf } from "../common/place.js";
 import type { RunPorts } from "./run.js";
 
 export interface News extends Pick<RunPorts, "onResult" | "onGap"> {
@@ -12,15 +11,11 @@ export interface News extends Pick<RunPorts, "onResult" | "onGap"> {
 }
 
 export function newsDesk({ events, report }: Pick<LoopTools, "events" | "report">): (check: StatusCheck) => News {
-  const { registry } = report;
-  const requests = counter(registry, "check_requests", "Requests of status checks.", "result", [
+  const requests = report.counter("check_requests", "Requests of status checks.", "result", [
     "Success",
     ...requestReasons,
   ]);
-  const verdicts = counter(registry, "checks_finished", "Status checks that have ended.", "verdict", [
-    "Passed",
-    "Failed",
-  ]);
+  const verdicts = report.counter("checks_finished", "Status checks that have ended.", "verdict", ["Passed", "Failed"]);
 
   return (check) => {
     const object = subjectOf(check);

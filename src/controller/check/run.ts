@@ -5,7 +5,7 @@ import type { StatusCheckStatus } from "../../api/status-check.js";
 import type { Result, Send } from "./request.js";
 import type { StatusCheckSpec } from "./spec.js";
 import { isUrgent, nextDue, tallyOf, withGap, withResult, type Tally } from "./tally.js";
-import { causeIn, statusOf, type Ending } from "./verdict.js";
+import { causeIn, statusOf, type CheckEnd } from "./verdict.js";
 
 export interface RunPorts {
   clock: Clock;
@@ -33,7 +33,7 @@ export class CheckRun {
   /** The time of day when the clock's `now` was zero. Setting the time moves nothing in a run. */
   readonly #epoch: number;
   #tally: Tally;
-  #end: Ending;
+  #end: CheckEnd;
   #sendAt: number;
   /** Infinity while there is nothing to save. */
   #saveAt: number;
@@ -136,7 +136,7 @@ export class CheckRun {
     this.#request = { began, cancel };
   }
 
-  #finish(ending: Ending): void {
+  #finish(ending: CheckEnd): void {
     this.#halt();
     this.ports.save(statusOf(this.#tally, this.spec, ending));
   }

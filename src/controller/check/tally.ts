@@ -1,6 +1,7 @@
 // What a check has seen so far. All of it is in status, so that the next leader can go on from there.
 import type { StatusCheckStatus } from "../../api/status-check.js";
 import { timeText } from "../../api/time.js";
+import { isTrue } from "../common/status.js";
 import type { Result } from "./request.js";
 import type { StatusCheckSpec } from "./spec.js";
 import { rounded, withBucket } from "./timeline.js";
@@ -21,9 +22,7 @@ const mostGaps = 20;
 
 /** Goes on from `stored`, if a leader has begun it. */
 export function tallyOf(spec: StatusCheckSpec, stored: StatusCheckStatus | undefined, now: number): Tally {
-  const { conditions = [], ...saved } = stored?.state ? stored : {};
-  const holds = (wanted: string): boolean =>
-    conditions.some(({ type, status }) => type === wanted && status === "True");
+  const { conditions, ...saved } = stored?.state ? stored : {};
   return {
     startTime: timeText(now),
     count: 0,
@@ -34,8 +33,8 @@ export function tallyOf(spec: StatusCheckSpec, stored: StatusCheckStatus | undef
     timeline: [],
     timelineStepMs: spec.intervalSeconds * 1000,
     ...saved,
-    hasSucceeded: holds("SuccessThresholdExceed"),
-    hasFailed: holds("FailureThresholdExceed"),
+    hasSucceeded: isTrue({ conditions }, "SuccessThresholdExceed"),
+    hasFailed: isTrue({ conditions }, "FailureThresholdExceed"),
   };
 }
 

@@ -1,10 +1,11 @@
 // The results of a whole run in a bounded list, for plots.
 import type { TimelineBucket } from "../../api/status-check.js";
+import { timeText } from "../../api/time.js";
 
 /** Enough for the width of a chart, in about 24 kB. */
 export const mostBuckets = 200;
 
-export interface Timeline {
+interface Timeline {
   timeline: TimelineBucket[];
   timelineStepMs: number;
 }
@@ -28,7 +29,7 @@ function append(list: TimelineBucket[], bucket: TimelineBucket, origin: number, 
   const last = list.at(-1);
   // A new leader's clock may be behind the last one's.
   if (last && Date.parse(last.time) >= start) list[list.length - 1] = merged(last, bucket);
-  else settled(list).push({ ...bucket, time: new Date(start).toISOString() });
+  else settled(list).push({ ...bucket, time: timeText(start) });
   return list;
 }
 

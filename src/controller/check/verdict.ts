@@ -1,14 +1,14 @@
 // When a check is over, and what its status says.
 import { formatDuration } from "../../api/duration.js";
-import type { Condition } from "../../api/experiment.js";
 import type { CheckReason, StatusCheckStatus } from "../../api/status-check.js";
 import { timeText } from "../../api/time.js";
 import { counted } from "../../report/words.js";
+import { condition } from "../common/status.js";
 import type { StatusCheckSpec } from "./spec.js";
 import type { Tally } from "./tally.js";
 import { settled } from "./timeline.js";
 
-export interface Ending {
+export interface CheckEnd {
   /** In Chaos Mesh's words, where it has them. */
   cause: "DurationExceed" | "FailureThresholdExceed" | "SuccessThresholdExceed" | "Ended";
   at: number;
@@ -17,12 +17,12 @@ export interface Ending {
 type Verdict = Required<Pick<StatusCheckStatus, "verdict" | "reason" | "message">>;
 
 /** Nothing, unless the results so far end the check. */
-export function causeIn(tally: Tally, spec: StatusCheckSpec): Ending["cause"] | undefined {
+export function causeIn(tally: Tally, spec: StatusCheckSpec): CheckEnd["cause"] | undefined {
   if (tally.hasFailed && !spec.continueAfterFailure) return "FailureThresholdExceed";
   return spec.mode === "Synchronous" && tally.hasSucceeded ? "SuccessThresholdExceed" : undefined;
 }
 
-export function statusOf(tally: Tally, spec: StatusCheckSpec, ending?: Ending): StatusCheckStatus {
+export function statusOf(tally: Tally, spec: StatusCheckSpec, ending?: CheckEnd): StatusCheckStatus {
   const { hasSucceeded, hasFailed, timeline, ...seen } = tally;
   return {
     ...seen,
@@ -48,7 +48,7 @@ export function invalidStatus(problems: string, now: number): StatusCheckStatus 
   };
 }
 
-function verdictOf(tally: Tally, spec: StatusCheckSpec, { cause, at }: Ending): Verdict {
+function verdictOf(tally: Tally, spec: StatusCheckSpec, { cause, at }: CheckEnd): Verdict {
   const { count, failures, lastFailure, unobservedMs = 0 } = tally;
   const last = lastFailure ? `; the last failure: ${lastFailure.message}` : "";
   const gap = unobservedMs > 0 ? `; no controller ran it for ${formatDuration(unobservedMs)}` : "";
@@ -74,4 +74,3 @@ function verdictOf(tally: Tally, spec: StatusCheckSpec, { cause, at }: Ending): 
 
 const inARow = (count: number): string => (count === 1 ? "a request" : `${count} requests in a row`);
 const failed = (reason: CheckReason, message: string): Verdict => ({ verdict: "Failed", reason, message });
-const condition = (type: string, holds: boolean): Condition => ({ type, status: holds ? "True" : "False" });

@@ -6,7 +6,7 @@ import { faultKinds } from "../../faults/index.js";
 import type { ExperimentSpec, FaultKind } from "../../faults/common/kind.js";
 
 /** Chaos Mesh's kinds that Pillion does not carry out. */
-export const absentKinds = [
+const absentKinds = [
   "AWSChaos",
   "AzureChaos",
   "BlockChaos",

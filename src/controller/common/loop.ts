@@ -1,4 +1,4 @@
-// What the leader runs beside experiments: one loop for each kind that is no fault.
+// What the leader runs: one loop for all experiments, and one for each kind that is no fault.
 import type { Clock } from "../../api/clock.js";
 import type { KubeClient } from "../../kube/client.js";
 import type { Occurrence } from "../../kube/events.js";
@@ -18,6 +18,8 @@ export interface LoopTools {
   /** Logs it too. */
   events: { record(occurrence: Occurrence): void };
   report: Reporter;
+  /** Reports a failure in the work on the object with this key, unless the term is over. */
+  onError: (error: unknown, key: string) => void;
   /** Aborted when the term is over. */
   signal: AbortSignal;
 }

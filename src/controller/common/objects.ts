@@ -1,25 +1,18 @@
 import type { KubeObject, StringMap } from "../../api/kubernetes.js";
-import { chaosApiVersion } from "../../api/names.js";
 import { Cache } from "../../kube/cache.js";
 import { paths, type KubeClient } from "../../kube/client.js";
-import type { ObjectReference } from "../../kube/events.js";
 import { keyOf } from "../../kube/watch.js";
 import { ownerOf } from "./children.js";
+import { placeOf, type Place } from "./place.js";
 import { trimBookkeeping } from "./trim.js";
 
-export interface Kind {
+interface Kind {
   kind: string;
   plural: string;
 }
 
-export interface Place {
-  kind: string;
-  namespace: string;
-  name: string;
-}
-
 /** An object has come, changed or gone, by anyone's write: the listener's own too. */
-export type Listener = (kind: string, now: KubeObject | undefined, before: KubeObject | undefined) => void;
+type Listener = (kind: string, now: KubeObject | undefined, before: KubeObject | undefined) => void;
 
 /**
  * The objects of our kinds in all namespaces, as one term of leadership knows them. What is created or patched here
@@ -47,6 +40,10 @@ export class Objects {
       this.#kinds.set(kind, { plural, cache });
     }
     this.synced = Promise.all([...this.#kinds.values()].map(({ cache }) => cache.synced));
+  }
+
+  get kinds(): string[] {
+    return [...this.#kinds.keys()];
   }
 
   subscribe(listener: Listener): void {
@@ -143,13 +140,4 @@ export class Objects {
     if (!known) throw new Error(`the controller does not watch the kind ${kind}`);
     return known;
   }
-}
-
-export function placeOf({ kind = "", metadata }: KubeObject): Place {
-  return { kind, namespace: metadata?.namespace ?? "", name: metadata?.name ?? "" };
-}
-
-/** For an Event about one of our objects. */
-export function subjectOf(object: KubeObject): ObjectReference {
-  return { apiVersion: chaosApiVersion, ...placeOf(object), uid: object.metadata?.uid };
 }

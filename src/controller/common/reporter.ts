@@ -5,10 +5,9 @@ import type { Experiment } from "../../api/experiment.js";
 import type { FaultKind } from "../../faults/common/kind.js";
 import { installController } from "../../kube/advice.js";
 import { hasStatus } from "../../kube/client.js";
-import type { Metrics } from "../experiment/ports.js";
 
 const parts = ["agents", "election", "event", "reconcile", "watch"] as const;
-export type Part = (typeof parts)[number];
+type Part = (typeof parts)[number];
 
 const states = ["Waiting", "Running", "Paused", "Recovering", "Finished"];
 const prefix = "pillion_controller_";
@@ -16,7 +15,7 @@ const prefix = "pillion_controller_";
 const repeatMs = 10_000;
 
 /** What the gauges are read from, at each scrape. */
-export interface Census {
+interface Census {
   kinds: FaultKind[];
   watched(): { namespaces: number; pods: number };
   /** None on a replica that does not lead, so that a sum over replicas counts each experiment once. */
@@ -24,11 +23,11 @@ export interface Census {
 }
 
 /** The controller's metrics and its log of failures. Every label takes its values from a fixed list in the code. */
-export class Reporter implements Metrics {
+export class Reporter {
   readonly registry = new Registry();
   readonly #calls = this.#counter("fault_calls", "Calls that start, renew or end a fault.", "kind", "action", "result");
   readonly #hits = this.#counter("hits", "Calls of applications that faults have hit.", "kind");
-  readonly #errors = this.#counter("errors", "Failures, by the part that had them.", "part");
+  readonly #errors = this.counter("errors", "Failures, by the part that had them.", "part", parts);
   readonly #durations = new Histogram({
     name: `${prefix}fault_call_duration_seconds`,
     help: "How long those calls took.",
@@ -42,8 +41,6 @@ export class Reporter implements Metrics {
     readonly log: Logger,
     census: Census,
   ) {
-    // An alert on a counter's increase misses the first failure unless the counter was there before it.
-    for (const part of parts) this.#errors.inc({ part }, 0);
     this.#gauge("leader", "1 on the replica that leads.", [], (gauge) => gauge.set(census.experiments() ? 1 : 0));
     this.#gauge("watched", "Namespaces that have opted in, and their pods.", ["resource"], (gauge) => {
       for (const [resource, count] of Object.entries(census.watched())) gauge.set({ resource }, count);
@@ -82,8 +79,18 @@ export class Reporter implements Metrics {
     this.log.error({ part, experiment, stack: isBug ? error.stack : undefined }, message);
   }
 
-  #counter(name: string, help: string, ...labelNames: string[]): Counter {
-    return new Counter({ name: `${prefix}${name}_total`, help, labelNames, registers: [this.registry] });
+  /** Each of `values` is there at 0, or an alert on an increase would miss the first. */
+  counter(suffix: string, help: string, label: string, values: readonly string[]): Counter {
+    const counter = this.#counter(suffix, help, label);
+    for (const value of values) counter.inc({ [label]: value }, 0);
+    return counter;
+  }
+
+  /** The loops of each term ask for theirs again. */
+  #counter(suffix: string, help: string, ...labelNames: string[]): Counter {
+    const name = `${prefix}${suffix}_total`;
+    const known = this.registry.getSingleMetric(name);
+    return known instanceof Counter ? known : new Counter({ name, help, labelNames, registers: [this.registry] });
   }
 
   #gauge(name: string, help: string, labelNames: string[], fill: (gauge: Gauge) => void): void {

@@ -1,4 +1,8 @@
-import type { ExperimentLimits } from "../experiment/ports.js";
+import type { Limits } from "../../api/limits.js";
+
+export interface ExperimentLimits extends Limits {
+  leaseMs: number;
+}
 
 export interface Settings {
   /** Pillion's own, which holds the Lease and the control CA. */

@@ -9,7 +9,7 @@ import type { ClusterView, SelectorObject } from "../../selection/common/target.
 import { trimBookkeeping, trimEndpointSlice, trimPod, trimService, trimToLabels } from "./trim.js";
 
 /** Each is called once the view shows the change. */
-export interface ViewListener {
+interface ViewListener {
   /** For a pod that has left the view, the last that was known of it. */
   podChanged(pod: Pod): void;
   serviceChanged(service: Service): void;

@@ -4,11 +4,11 @@ import type { Outcome } from "../../faults/common/kind.js";
 import { delayAfter } from "../../kube/backoff.js";
 import type { Context } from "./context.js";
 import type { Action, Entry } from "./entry.js";
-import { Lane } from "./lane.js";
+import { CallQueue } from "./call-queue.js";
 import { targetOf, targetToRecover } from "./locate.js";
-import { applied, foundGone, notApplied, problemFrom, recovered, type Ended } from "./outcomes.js";
+import { applied, foundGone, notApplied, problemFrom, recovered, type CallTimes } from "./outcomes.js";
 import { callBackoff, renewalMs } from "./pace.js";
-import { isReady, nextStep } from "./plan.js";
+import { mayCall, nextCall } from "./plan.js";
 
 /** Each hung call holds a socket. This many are all the targets that `--max-targets` allows by default. */
 const mostCalls = 1024;
@@ -20,14 +20,14 @@ const mostGreeted = 16;
 /** Applies and recovers one experiment's fault in the background, with one call at a time to a target. */
 export class Calls {
   /** Targets that failed last time queue apart, where they take no place from the others. */
-  readonly #sound: Lane<Entry>;
-  readonly #failing: Lane<Entry>;
+  readonly #sound: CallQueue<Entry>;
+  readonly #failing: CallQueue<Entry>;
 
   constructor(private readonly context: Context) {
     const most = context.terms.ending === "restore" ? mostEdits : mostCalls;
-    const lane = (): Lane<Entry> => new Lane(most, context.ports.clock, (entry) => this.#callIfDue(entry));
-    this.#sound = lane();
-    this.#failing = lane();
+    const queue = (): CallQueue<Entry> => new CallQueue(most, context.ports.clock, (entry) => this.#callIfDue(entry));
+    this.#sound = queue();
+    this.#failing = queue();
   }
 
   add(entry: Entry): void {
@@ -55,9 +55,9 @@ export class Calls {
   #callIfDue(entry: Entry): Promise<void> | undefined {
     if (entry.isCalling || !this.context.mayAct()) return undefined;
     const situation = this.context.situation();
-    const step = nextStep(entry, situation);
-    if (step?.action === "apply" && this.context.peering.isAwaited) return undefined;
-    return step && isReady(entry, step, situation) ? this.#call(entry, step.action) : undefined;
+    const call = nextCall(entry, situation);
+    if (call?.action === "apply" && this.context.peering.isAwaited) return undefined;
+    return call && mayCall(entry, call, situation) ? this.#call(entry, call.action) : undefined;
   }
 
   async #call(entry: Entry, action: Action): Promise<void> {
@@ -66,19 +66,19 @@ export class Calls {
     const failures = entry.attempt?.action === action && !entry.hasChanged ? entry.attempt.failures : 0;
     const label = action === "apply" && entry.isInjected ? "renew" : action;
     const [startedAt, hitsBefore] = [clock.now(), entry.hits ?? 0];
-    const ended = (): Ended => ({ startedAt, now: clock.now(), leaseMs: limits.leaseMs });
+    const times = (): CallTimes => ({ startedAt, now: clock.now(), leaseMs: limits.leaseMs });
     entry.isCalling = true;
     entry.hasChanged = false;
     try {
-      const againAt = await (action === "apply" ? this.#apply(entry, ended) : this.#recover(entry, ended));
+      const againAt = await (action === "apply" ? this.#apply(entry, times) : this.#recover(entry, times));
       entry.attempt = { action, failures: 0, againAt };
       metrics.called(address.kind.kind, label, "ok", clock.now() - startedAt);
     } catch (error) {
-      if (action === "apply") notApplied(entry, error, ended());
+      if (action === "apply") notApplied(entry, error, times());
       else entry.resistsRecovery = true;
       entry.problem = problemFrom(error, terms.ending);
-      const pauseMs = delayAfter(failures + 1, error, callBackoff(terms.ending, limits.leaseMs));
-      entry.attempt = { action, failures: failures + 1, againAt: clock.now() + pauseMs };
+      const delayMs = delayAfter(failures + 1, error, callBackoff(terms.ending, limits.leaseMs));
+      entry.attempt = { action, failures: failures + 1, againAt: clock.now() + delayMs };
       metrics.called(address.kind.kind, label, entry.problem.reason, clock.now() - startedAt);
       if (failures === 0 && !(error instanceof Obstacle)) this.context.onError(error);
     }
@@ -89,7 +89,7 @@ export class Calls {
   }
 
   /** Returns when to apply again. */
-  async #apply(entry: Entry, ended: () => Ended): Promise<number> {
+  async #apply(entry: Entry, times: () => CallTimes): Promise<number> {
     const { address, ports, terms, ledger, peering } = this.context;
     const { id, spec, ending, end } = terms;
     if (!spec || !entry.object) throw new Error(`${entry.id} was planned without a spec or an object`);
@@ -101,20 +101,20 @@ export class Calls {
       targetOf(address.kind, entry, entry.object),
       ports.tools,
     );
-    applied(entry, outcome, ended());
+    applied(entry, outcome, times());
     ledger.warn(outcome.warnings ?? []);
-    if (ending === "lease") return ended().startedAt + renewalMs(ledger.size, leaseMs);
-    return ended().now + (outcome.againInMs ?? Infinity);
+    if (ending === "lease") return times().startedAt + renewalMs(ledger.size, leaseMs);
+    return times().now + (outcome.againInMs ?? Infinity);
   }
 
   /** Returns when to recover again, if that is still needed. */
-  async #recover(entry: Entry, ended: () => Ended): Promise<number> {
+  async #recover(entry: Entry, times: () => CallTimes): Promise<number> {
     const { address, ports, terms, ledger } = this.context;
     entry.isConfirmed = false;
     const target = await targetToRecover(address.kind, entry, terms.ending, ports.store);
     if (target) {
       const outcome: Outcome = (await address.kind.recover?.({ id: terms.id }, target, ports.tools)) ?? {};
-      recovered(entry, outcome, ended());
+      recovered(entry, outcome, times());
       ledger.warn(outcome.warnings ?? []);
     } else {
       foundGone(entry);

@@ -2,6 +2,8 @@
 import { isPaused, type Experiment, type ExperimentStatus, type TargetRecord } from "../../api/experiment.js";
 import { finalizer } from "../../api/names.js";
 import type { Ending } from "../../faults/common/kind.js";
+import { finalizersBut } from "../common/finalizers.js";
+import { condition } from "../common/status.js";
 
 const chaosMeshFinalizer = "chaos-mesh/records";
 
@@ -18,7 +20,7 @@ export function closedStatus(experiment: Experiment, ending: Ending): Experiment
   const { status = {} } = experiment;
   if (status.state === "Finished") {
     const others = status.conditions?.filter(({ type }) => type !== "Paused") ?? [];
-    return { ...status, conditions: [...others, { type: "Paused", status: isPaused(experiment) ? "True" : "False" }] };
+    return { ...status, conditions: [...others, condition("Paused", isPaused(experiment))] };
   }
   // Its one-shot has run, and must not run again.
   if (ending === "once") return { ...status, state: "Finished" };
@@ -31,7 +33,7 @@ export function closedStatus(experiment: Experiment, ending: Ending): Experiment
 }
 
 /** Chaos Mesh's finalizer goes with any change to ours: callers never ask while a fault of Chaos Mesh's may hold. */
-export function finalizersFor({ metadata }: Experiment, withOurs: boolean): string[] {
-  const others = metadata?.finalizers?.filter((name) => name !== finalizer && name !== chaosMeshFinalizer) ?? [];
+export function finalizersFor(experiment: Experiment, withOurs: boolean): string[] {
+  const others = finalizersBut(experiment, finalizer, chaosMeshFinalizer);
   return withOurs ? [...others, finalizer] : others;
 }

@@ -1,8 +1,9 @@
 import type { ExperimentStatus } from "../../api/experiment.js";
+import { isTrue } from "../common/status.js";
 import { bytesOf, inheritedEntry, newEntry, type Entry, type Identity } from "./entry.js";
 
 /** How many records there may be, those that are still being recovered included. */
-export interface Room {
+interface Room {
   targets: number;
   pods: number;
   bytes: number;
@@ -23,12 +24,12 @@ export class Ledger {
 
   /** `leaseEndsAt` is when a lease that the last leader has just renewed would end. */
   constructor(status: ExperimentStatus | undefined, leaseEndsAt: number) {
-    const isConfirmed = status?.conditions?.some(({ type, status }) => type === "AllInjected" && status === "True");
+    const isConfirmed = isTrue(status, "AllInjected");
     // Chaos Mesh's records have no UID.
     for (const record of status?.experiment?.containerRecords?.filter(({ uid }) => uid) ?? []) {
       const told = status?.problems?.find(({ reason, target }) => target && reason === record.reason);
       const problem = told && { reason: told.reason, message: told.message };
-      const entry = { ...inheritedEntry(record, leaseEndsAt), isConfirmed: isConfirmed ?? false, problem };
+      const entry = { ...inheritedEntry(record, leaseEndsAt), isConfirmed, problem };
       this.#entries.set(nameOf(record), entry);
     }
     const { hits = 0, injectedCount } = this.totals();

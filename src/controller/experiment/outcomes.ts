@@ -8,13 +8,13 @@ import type { Entry } from "./entry.js";
 import { lateCallMs } from "./pace.js";
 import { targetGone } from "./plan.js";
 
-export interface Ended {
+export interface CallTimes {
   startedAt: number;
   now: number;
   leaseMs: number;
 }
 
-export function applied(entry: Entry, outcome: Outcome, { now, leaseMs }: Ended): void {
+export function applied(entry: Entry, outcome: Outcome, { now, leaseMs }: CallTimes): void {
   const hasRestarted = count(entry, outcome);
   const isInForce = !outcome.isPending;
   if (isInForce && (!entry.isInjected || hasRestarted)) entry.injectedCount = (entry.injectedCount ?? 0) + 1;
@@ -26,7 +26,7 @@ export function applied(entry: Entry, outcome: Outcome, { now, leaseMs }: Ended)
   heardFrom(entry, now);
 }
 
-export function notApplied(entry: Entry, error: unknown, { now, leaseMs }: Ended): void {
+export function notApplied(entry: Entry, error: unknown, { now, leaseMs }: CallTimes): void {
   entry.isConfirmed = false;
   if (error instanceof Obstacle) return;
   entry.mayHold = true;
@@ -35,7 +35,7 @@ export function notApplied(entry: Entry, error: unknown, { now, leaseMs }: Ended
 }
 
 /** It is final only if no lost `apply` can land behind it. Otherwise it is made again at `quietAt`. */
-export function recovered(entry: Entry, outcome: Outcome, { startedAt, now }: Ended): void {
+export function recovered(entry: Entry, outcome: Outcome, { startedAt, now }: CallTimes): void {
   count(entry, outcome);
   if (entry.isInjected) entry.recoveredCount = (entry.recoveredCount ?? 0) + 1;
   // Why it was never injected is still worth telling.

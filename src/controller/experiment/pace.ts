@@ -8,7 +8,7 @@ import type { Ending } from "../../faults/common/kind.js";
  */
 export const lateCallMs = 3000;
 
-/** A pause that would be shorter than a round trip is not worth a timer. */
+/** A wait that would be shorter than a round trip is not worth a timer. */
 const shortestGapMs = 5;
 
 function gap(ms: number): number {

@@ -10,7 +10,7 @@ import type { Stored } from "./stored.js";
 import type { Terms } from "./terms.js";
 
 /** The part of `Context` that is there before the peers are. */
-interface Parts {
+export interface Basis {
   address: Address;
   ports: Ports;
   stored: Stored;
@@ -29,7 +29,7 @@ export class Peering {
   problems: StatusProblem[];
   readonly #spec: SelectionSpec | undefined;
 
-  constructor(private readonly context: Parts) {
+  constructor(private readonly context: Basis) {
     const { terms, address, stored } = context;
     this.#spec = terms.spec && address.kind.peers?.(terms.spec);
     this.ids = stored.object.status?.peers;

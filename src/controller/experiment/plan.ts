@@ -1,7 +1,7 @@
 // The decisions about one target. They do nothing, and read no clock.
 import type { StatusProblem } from "../../api/experiment.js";
 import type { Action, Entry } from "./entry.js";
-import { isOver, type Intent, type Terms } from "./terms.js";
+import { wantsEnd, type Intent, type Terms } from "./terms.js";
 
 export interface Situation {
   terms: Pick<Terms, "ending" | "isRepeatable">;
@@ -10,13 +10,13 @@ export interface Situation {
   now: number;
 }
 
-export interface Step {
+export interface Call {
   action: Action;
   at: number;
 }
 
 /** The next call to a target, if it needs one. */
-export function nextStep(entry: Entry, situation: Situation): Step | undefined {
+export function nextCall(entry: Entry, situation: Situation): Call | undefined {
   const action = actionFor(entry, situation);
   if (!action) return undefined;
   const { attempt, hasChanged } = entry;
@@ -31,12 +31,12 @@ function actionFor(entry: Entry, { terms, intent }: Situation): Action | undefin
 }
 
 /** A one-shot is claimed only for the moment of its call, since the next leader must take a claim for a shot. */
-export function needsClaim(step: Step | undefined, { terms, now }: Situation): boolean {
-  return step?.action === "apply" && (terms.ending !== "once" || step.at <= now);
+export function needsClaim(call: Call | undefined, { terms, now }: Situation): boolean {
+  return call?.action === "apply" && (terms.ending !== "once" || call.at <= now);
 }
 
-export function isReady({ claim }: Entry, step: Step | undefined, { now }: Situation): boolean {
-  return step !== undefined && step.at <= now && (step.action === "recover" || claim === "saved");
+export function mayCall({ claim }: Entry, call: Call | undefined, { now }: Situation): boolean {
+  return call !== undefined && call.at <= now && (call.action === "recover" || claim === "saved");
 }
 
 export function isChosen({ isWanted, object }: Entry): boolean {
@@ -58,13 +58,13 @@ function isLetGo(entry: Entry, situation: Situation): boolean {
 }
 
 /** When time alone will next change what is decided for a target. */
-export function nextTurnAt(entry: Entry, step: Step | undefined, situation: Situation): number {
+export function nextTurnAt(entry: Entry, call: Call | undefined, situation: Situation): number {
   const ifAhead = (at: number): number => (at > situation.now ? at : Infinity);
-  return Math.min(ifAhead(step?.at ?? Infinity), ifAhead(letGoAt(entry, situation)));
+  return Math.min(ifAhead(call?.at ?? Infinity), ifAhead(letGoAt(entry, situation)));
 }
 
 /** The experiment cannot end, nor forget this target, until this is false. */
-export function isHeld(entry: Entry, situation: Situation): boolean {
+export function isOutstanding(entry: Entry, situation: Situation): boolean {
   if (situation.terms.ending === "once") return entry.isCalling === true;
   return (entry.mayHold || entry.isCalling === true) && !isLetGo(entry, situation);
 }
@@ -89,10 +89,10 @@ const unconfirmed: StatusProblem = {
 };
 
 /** Why a target is not as it should be. */
-export function problemOf(entry: Entry, situation: Situation): StatusProblem | undefined {
+export function troubleOf(entry: Entry, situation: Situation): StatusProblem | undefined {
   const { terms, intent } = situation;
   if (isLetGo(entry, situation)) return unconfirmed;
   if (terms.ending !== "once" || entry.isInjected || entry.isCalling) return entry.problem;
-  if (entry.mayHold && (isSpent(entry, terms) || isOver(intent))) return outcomeUnknown;
+  if (entry.mayHold && (isSpent(entry, terms) || wantsEnd(intent))) return outcomeUnknown;
   return entry.object ? entry.problem : targetGone;
 }

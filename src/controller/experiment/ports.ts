@@ -1,13 +1,15 @@
 // All that the lifecycle of experiments needs from outside.
 import type { Clock } from "../../api/clock.js";
-import type { Experiment, ExperimentStatus, StatusProblem } from "../../api/experiment.js";
+import type { Experiment, ExperimentStatus } from "../../api/experiment.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
-import type { Limits } from "../../api/limits.js";
 import type { ExperimentReason } from "../../api/reasons.js";
 import type { ExperimentSpec, FaultKind, Tools } from "../../faults/common/kind.js";
 import type { Occurrence } from "../../kube/events.js";
 import type { PeerRequest, PeerSelection } from "../../selection/peers.js";
-import type { AnyTarget, ClusterView, TargetType } from "../../selection/common/target.js";
+import type { AnyTarget, ClusterView } from "../../selection/common/target.js";
+import type { Selection, SelectionRequest } from "../../selection/selection.js";
+import { placeAt } from "../common/place.js";
+import type { ExperimentLimits } from "../common/settings.js";
 
 export interface Address {
   kind: FaultKind;
@@ -29,28 +31,9 @@ export interface Store {
   setStatus(address: Address, experiment: Experiment, status: ExperimentStatus): Promise<Experiment>;
 }
 
-export interface SelectRequest {
-  spec: ExperimentSpec;
-  type: TargetType;
-  namespace: string;
-  seed: string;
-  /** The ids of the targets so far. */
-  held: ReadonlySet<string>;
-}
+export type Selected = Pick<Selection<AnyTarget>, "targets" | "problem" | "staleInMs">;
 
-export interface Selected {
-  targets: AnyTarget[];
-  /** Why there is no target, or fewer than were asked for. */
-  problem?: StatusProblem;
-  /** The answer may change after so long, although no pod has. */
-  staleInMs?: number;
-}
-
-export interface ExperimentLimits extends Limits {
-  leaseMs: number;
-}
-
-export interface Metrics {
+interface Metrics {
   /** An `apply` or a `recover` has ended. */
   called(kind: string, action: "apply" | "renew" | "recover", result: "ok" | ExperimentReason, ms: number): void;
   /** So many more hits have been counted. */
@@ -62,7 +45,7 @@ export interface Ports {
   store: Store;
   view: ClusterView;
   /** It must end, as must each call of `tools`: they have deadlines of their own. */
-  select(request: SelectRequest): Promise<Selected>;
+  select(request: SelectionRequest<ExperimentSpec>): Promise<Selected>;
   selectPeers(request: PeerRequest): Promise<PeerSelection>;
   tools: Tools;
   events: { record(occurrence: Occurrence): void };
@@ -75,16 +58,11 @@ export interface Ports {
    */
   wake(key: string, afterMs?: number): void;
   /** For the log: something failed, and will be tried again. */
-  onError(key: string, error: unknown): void;
-}
-
-/** `Kind/namespace/name` */
-export function keyWithKind(kind: string, { metadata }: Experiment): string {
-  return `${kind}/${metadata?.namespace ?? ""}/${metadata?.name ?? ""}`;
+  onError(error: unknown, key: string): void;
 }
 
 export function addressOf(key: string, kinds: FaultKind[]): Address | undefined {
-  const [kindName, namespace = "", name = ""] = key.split("/");
-  const kind = kinds.find(({ kind }) => kind === kindName);
-  return kind && { kind, namespace, name };
+  const place = placeAt(key);
+  const kind = kinds.find(({ kind }) => kind === place.kind);
+  return kind && { ...place, kind };
 }

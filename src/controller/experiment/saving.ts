@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ExperimentStatus } from "../../api/experiment.js";
 import { chaosApiVersion, finalizer } from "../../api/names.js";
+import { asStored } from "../common/status.js";
 import { finalizersFor, isClosed } from "./closed.js";
 import type { Context } from "./context.js";
 import { routineWriteGapMs, urgentWriteGapMs } from "./pace.js";
@@ -35,7 +36,7 @@ export class Saving {
   save(draft: ExperimentStatus): void {
     const { stored, ledger, ports } = this.context;
     const old = stored.object.status;
-    const status = asJson(withTransitions(draft, old?.conditions ?? [], ports.clock.timeOfDay()));
+    const status = asStored(withTransitions(draft, old?.conditions ?? [], ports.clock.timeOfDay()));
     const claimed = ledger.entries.filter(({ claim }) => claim === "wanted");
     this.#comparedAt = ports.clock.now();
     if (claimed.length === 0 && isDeepStrictEqual({ ...status, writer: "" }, { ...old, writer: "" })) return;
@@ -87,9 +88,4 @@ function headlineOf(status: ExperimentStatus = {}): string {
   const { state, targets, peers, conditions = [], problems = [], experiment } = status;
   const facts = [...conditions.map(({ status }) => status), ...problems.map(({ reason }) => reason)];
   return [state, targets, peers, experiment?.desiredPhase, ...facts].join();
-}
-
-/** Without its undefined fields, as the API server will return it. */
-function asJson(status: ExperimentStatus): ExperimentStatus {
-  return JSON.parse(JSON.stringify(status)) as ExperimentStatus;
 }

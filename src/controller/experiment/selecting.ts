@@ -11,7 +11,7 @@ import { selectionGapMs } from "./pace.js";
 import { isOfPeers } from "./peering.js";
 import type { Situation } from "./plan.js";
 import type { Selected } from "./ports.js";
-import { isOver } from "./terms.js";
+import { wantsEnd } from "./terms.js";
 
 /** etcd takes 1.5 MiB. The rest is left for conditions, problems and warnings. */
 const largestObjectBytes = 1_500_000;
@@ -47,7 +47,7 @@ export class Selecting {
   /** Returns when to come again. */
   advance({ intent, now }: Situation): number {
     const { spec, ending } = this.context.terms;
-    if (!spec || this.#isUnderWay || isOver(intent)) return Infinity;
+    if (!spec || this.#isUnderWay || wantsEnd(intent)) return Infinity;
     // A one-shot chooses once, when it can act. Otherwise pod-kill would chase each replacement.
     if (ending === "once" && (intent === "Paused" || this.context.ledger.size > 0)) return Infinity;
     const unprompted = intent === "Paused" ? Infinity : this.#againAt;

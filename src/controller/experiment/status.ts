@@ -1,12 +1,13 @@
 // The status that tells what is known. It does nothing, and reads no clock.
 import type { Condition, ExperimentState, ExperimentStatus, StatusProblem } from "../../api/experiment.js";
+import { stamp, timeText } from "../../api/time.js";
 import { recordOf, type Entry } from "./entry.js";
 import type { Ledger } from "./ledger.js";
 import type { Peering } from "./peering.js";
-import { isChosen, isHeld, isSpent, problemOf, type Situation } from "./plan.js";
-import { isOver, type Terms } from "./terms.js";
+import { isChosen, isOutstanding, isSpent, troubleOf, type Situation } from "./plan.js";
+import { wantsEnd, type Terms } from "./terms.js";
 
-export interface Knowledge extends Situation {
+interface Knowledge extends Situation {
   terms: Terms;
   ledger: Ledger;
   peering: Pick<Peering, "ids" | "problems">;
@@ -22,7 +23,7 @@ export function statusOf(knowledge: Knowledge): ExperimentStatus {
   const { terms, ledger, peering, intent } = knowledge;
   const { entries } = ledger;
   const state = stateOf(entries, knowledge);
-  const troubles = entries.map((entry) => problemOf(entry, knowledge));
+  const troubles = entries.map((entry) => troubleOf(entry, knowledge));
   const totals = ledger.totals();
   const own = [terms.refusal, knowledge.selectionProblem].filter((problem) => problem !== undefined);
   const problems = [...own, ...grouped(entries, troubles), ...peering.problems];
@@ -35,8 +36,8 @@ export function statusOf(knowledge: Knowledge): ExperimentStatus {
       desiredPhase: intent === "Run" ? "Run" : "Stop",
       containerRecords: unlessEmpty(entries.map((entry, index) => recordOf(entry, troubles[index]))),
     },
-    startTime: new Date(terms.start).toISOString(),
-    endTime: new Date(terms.end).toISOString(),
+    startTime: timeText(terms.start),
+    endTime: timeText(terms.end),
     targets: entries.length,
     injected: entries.filter(({ isInjected }) => isInjected).length,
     ...totals,
@@ -49,9 +50,9 @@ export function statusOf(knowledge: Knowledge): ExperimentStatus {
 
 function stateOf(entries: Entry[], knowledge: Knowledge): ExperimentState {
   const { terms, intent } = knowledge;
-  const isHolding = entries.some((entry) => isHeld(entry, knowledge));
+  const isHolding = entries.some((entry) => isOutstanding(entry, knowledge));
   const hasFired = terms.ending === "once" && entries.length > 0 && entries.every((entry) => isSpent(entry, terms));
-  if (!isHolding && (hasFired || isOver(intent))) return "Finished";
+  if (!isHolding && (hasFired || wantsEnd(intent))) return "Finished";
   if (intent === "Run") return entries.some(({ isInjected }) => isInjected) ? "Running" : "Waiting";
   return isHolding ? "Recovering" : "Paused";
 }
@@ -68,7 +69,7 @@ function conditionsOf(entries: Entry[], knowledge: Knowledge, problems: StatusPr
     condition("Selected", isSelected, problems[0]),
     condition("AllInjected", isSelected && !ledger.hasNewcomers && entries.every(isInForce), problems[0]),
     condition("AllRecovered", isRecovered, intent === "Run" ? undefined : problems.find(({ target }) => target)),
-    condition("Paused", isPaused && !entries.some((entry) => isHeld(entry, knowledge))),
+    condition("Paused", isPaused && !entries.some((entry) => isOutstanding(entry, knowledge))),
   ];
 }
 
@@ -97,7 +98,7 @@ function misses({ hits, injectedCount }: ReturnType<Ledger["totals"]>): StatusPr
 
 /** Gives each condition the time at which it last changed. */
 export function withTransitions(status: ExperimentStatus, old: Condition[], timeOfDay: number): ExperimentStatus {
-  const now = new Date(timeOfDay).toISOString().replace(/\.\d+/, "");
+  const now = stamp(timeOfDay);
   const conditions = status.conditions?.map((condition) => {
     const same = old.find(({ type, status }) => type === condition.type && status === condition.status);
     return { ...condition, lastTransitionTime: same?.lastTransitionTime ?? now };

@@ -3,7 +3,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { Experiment, ExperimentStatus } from "../../api/experiment.js";
 import { delayAfter } from "../../kube/backoff.js";
 import { hasStatus } from "../../kube/errors.js";
-import { keyWithKind, type Address, type Ports } from "./ports.js";
+import { keyWithKind } from "../common/place.js";
+import type { Address, Ports } from "./ports.js";
 
 /** A conflict is usually a person's edit, and the next try succeeds. */
 const promptRetries = 2;
@@ -62,7 +63,7 @@ export class Stored {
     } catch (error) {
       this.isFailing = ++this.#failures > promptRetries || !hasStatus(error, 409, 404);
       if (this.isFailing) {
-        this.ports.onError(this.key, error);
+        this.ports.onError(error, this.key);
         this.retryAt = this.ports.clock.now() + delayAfter(this.#failures, error);
       }
       await this.#readAgain();
@@ -76,7 +77,7 @@ export class Stored {
     try {
       this.observe(await this.ports.store.read(this.address));
     } catch (error) {
-      this.ports.onError(this.key, error);
+      this.ports.onError(error, this.key);
     }
   }
 }

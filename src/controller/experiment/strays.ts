@@ -84,7 +84,7 @@ export class Strays {
   /** A claim is saved before its edit is made, so the API server, unlike the watch, cannot be behind the object. */
   async #undo(suspects: Holder[], mark: Mark, address: Address): Promise<void> {
     const { store, tools } = this.ports;
-    const onError = (error: unknown): void => this.ports.onError(mark.key, error);
+    const onError = (error: unknown): void => this.ports.onError(error, mark.key);
     this.#underWay.add(mark.id);
     try {
       for (const object of unclaimed(suspects, mark, await store.read(address))) {

@@ -3,7 +3,8 @@ import { formatDuration, parseDuration } from "../../api/duration.js";
 import { isEnded, isPaused, type Experiment, type StatusProblem } from "../../api/experiment.js";
 import { check, describeProblems } from "../../api/schema.js";
 import type { Ending, ExperimentSpec, FaultKind } from "../../faults/common/kind.js";
-import { keyWithKind, type ExperimentLimits } from "./ports.js";
+import { keyWithKind } from "../common/place.js";
+import type { ExperimentLimits } from "../common/settings.js";
 
 export interface Terms {
   /** As in `FaultOrder`. */
@@ -65,6 +66,6 @@ export function intentOf(experiment: Experiment, { refusal, end }: Terms, timeOf
   return isPaused(experiment) ? "Paused" : "Run";
 }
 
-export function isOver(intent: Intent): boolean {
+export function wantsEnd(intent: Intent): boolean {
   return intent !== "Run" && intent !== "Paused";
 }

@@ -27,7 +27,7 @@ export interface Plan {
 }
 
 /** An attempt to make a tick's run. */
-export interface Failure {
+export interface FailedStart {
   tick: number;
   error: unknown;
   /** To ask again would not help. */
@@ -40,7 +40,7 @@ export interface Situation {
   /** Oldest first. */
   runs: ScheduledRun[];
   now: number;
-  failure?: Failure | undefined;
+  failure?: FailedStart | undefined;
 }
 
 /** With `Allow`, a short period and a long fault would fill the cluster, and the status. */

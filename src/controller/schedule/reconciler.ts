@@ -7,8 +7,11 @@ import { hasStatus, isRefusal, unlessGone } from "../../kube/errors.js";
 import type { Occurrence } from "../../kube/events.js";
 import { keyOf } from "../../kube/watch.js";
 import { isHeld, isLasting } from "../common/children.js";
-import { placeOf, subjectOf, type Objects, type Place } from "../common/objects.js";
-import { plan, type Failure, type Plan } from "./plan.js";
+import { finalizersBut } from "../common/finalizers.js";
+import type { Objects } from "../common/objects.js";
+import { placeOf, subjectOf, type Place } from "../common/place.js";
+import { asStored } from "../common/status.js";
+import { plan, type FailedStart, type Plan } from "./plan.js";
 import { isLive, isRecorded, oldestFirst, runAt, steeringOf, surplusOf, type ScheduledRun } from "./runs.js";
 import { storyOf } from "./story.js";
 import { termsOf, type Terms } from "./terms.js";
@@ -41,12 +44,12 @@ export class Reconciler {
     let schedule: Schedule | undefined = objects.get(place);
     if (!schedule) return undefined;
     const terms = termsOf(schedule);
-    const planFor = (schedule: Schedule, failure?: Failure): Plan & { runs: ScheduledRun[] } => {
+    const planFor = (schedule: Schedule, failure?: FailedStart): Plan & { runs: ScheduledRun[] } => {
       const runs = oldestFirst(objects.childrenOf(schedule));
       return { ...plan({ schedule, terms, runs, now: this.ports.now(), failure }), runs };
     };
     let next = planFor(schedule);
-    let failure: Failure | undefined;
+    let failure: FailedStart | undefined;
     if (next.start !== undefined && !terms.problems) {
       // Written even if it seems to be there: a stale copy, which may hide a pause or a deletion, then gets a 409.
       schedule = await this.#setFinalizer(schedule, true);
@@ -71,8 +74,7 @@ export class Reconciler {
   async release(place: Place): Promise<void> {
     const run = this.ports.objects.get(place);
     if (!run || !isHeld(run)) return;
-    const others = run.metadata?.finalizers?.filter((name) => name !== recordFinalizer) ?? [];
-    await this.ports.objects.setFinalizers(run, others).catch(unlessGone);
+    await this.ports.objects.setFinalizers(run, finalizersBut(run, recordFinalizer)).catch(unlessGone);
   }
 
   /** Nothing can be planned, or called finished, while a run is out of sight. */
@@ -84,7 +86,7 @@ export class Reconciler {
     return false;
   }
 
-  async #start(schedule: Schedule, terms: Terms, tick: number): Promise<Failure | undefined> {
+  async #start(schedule: Schedule, terms: Terms, tick: number): Promise<FailedStart | undefined> {
     const { objects, maxDurationMs } = this.ports;
     const run = runAt(schedule, terms, tick, maxDurationMs, this.ports.now());
     const [key, place] = [keyOf(placeOf(schedule)), placeOf(run)];
@@ -105,8 +107,7 @@ export class Reconciler {
   }
 
   async #save(schedule: Schedule, next: Plan): Promise<Schedule> {
-    const status: unknown = JSON.parse(JSON.stringify(next.status));
-    if (isDeepStrictEqual(status, schedule.status)) return schedule;
+    if (isDeepStrictEqual(asStored(next.status), schedule.status)) return schedule;
     const saved = await this.ports.objects.setStatus(schedule, next.status);
     const object = subjectOf(schedule);
     for (const line of storyOf(schedule.status ?? {}, next)) this.ports.events.record({ object, ...line });
@@ -125,7 +126,7 @@ export class Reconciler {
   }
 
   #setFinalizer(schedule: Schedule, isOn: boolean): Promise<Schedule> {
-    const others = schedule.metadata?.finalizers?.filter((name) => name !== finalizer) ?? [];
+    const others = finalizersBut(schedule, finalizer);
     return this.ports.objects.setFinalizers(schedule, isOn ? [...others, finalizer] : others);
   }
 }

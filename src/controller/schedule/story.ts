@@ -1,13 +1,10 @@
 // The Events that a change of status gives.
 import type { ScheduleStatus } from "../../api/schedule.js";
-import type { Occurrence } from "../../kube/events.js";
+import { normal, type Line } from "../common/story.js";
 import type { Plan } from "./plan.js";
-
-type Line = Omit<Occurrence, "object">;
 
 export function* storyOf(before: ScheduleStatus, { status, skipped }: Plan): Generator<Line> {
   const { state, lastRun, time, problem } = status;
-  const normal = (reason: string, message: string): Line => ({ type: "Normal", reason, message });
   if (before.state === "Paused" && (state === "Waiting" || state === "Running")) yield normal("Resumed", "resumed");
   for (const { reason, message } of skipped) {
     const type = reason === "Missed" || reason === "ApiRefused" ? "Warning" : "Normal";

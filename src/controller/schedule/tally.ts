@@ -1,7 +1,7 @@
 // What a Schedule's status says of its runs.
 import { chaosApiVersion } from "../../api/names.js";
 import type { Counts, RunReference, ScheduleStatus } from "../../api/schedule.js";
-import { placeOf } from "../common/objects.js";
+import { placeOf } from "../common/place.js";
 import { isLive, type ScheduledRun } from "./runs.js";
 
 /** Adds what the active runs have counted since `before`, so that the sums outlast the runs. `fresh` are new to it. */

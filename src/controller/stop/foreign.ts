@@ -8,7 +8,7 @@ import type { CustomResource } from "../common/custom-resource.js";
 import { faultKindOf } from "../common/embedded.js";
 import { injectedByChaosMesh } from "../experiment/closed.js";
 import { customResources } from "../resources.js";
-import type { Doubt } from "./outcome.js";
+import type { Unconfirmed } from "./outcome.js";
 import { everyObject } from "./release.js";
 
 const leftByChaosMesh = {
@@ -22,7 +22,7 @@ const underForeignDefinition = {
 };
 
 /** `ours` are the kinds whose CRDs are Pillion's. */
-export async function foreignDoubts(client: KubeClient, ours: CustomResource[]): Promise<Doubt[]> {
+export async function foreignFaults(client: KubeClient, ours: CustomResource[]): Promise<Unconfirmed[]> {
   return (await everyObject(client, customResources)).flatMap(({ kind, object }) => {
     const subject = `${kind} ${keyOf(object.metadata)}`;
     if (ours.some((resource) => resource.kind === kind)) {

@@ -7,7 +7,7 @@ export interface Ended {
 }
 
 /** Something that may still hold a fault. */
-export interface Doubt {
+export interface Unconfirmed {
   /** Such as `pod shop/db-0` or `IOChaos shop/slow-disk`. */
   subject: string;
   why: string;
@@ -28,5 +28,7 @@ export interface StopOutcome {
   ended: Ended[];
   /** How many pods that can hold a fault are known to hold none. */
   confirmedPods: number;
-  unconfirmed: Doubt[];
+  unconfirmed: Unconfirmed[];
 }
+
+export type Swept = Omit<StopOutcome, "paused">;

@@ -3,7 +3,7 @@ import { isPaused, type Experiment } from "../../api/experiment.js";
 import { annotation } from "../../api/names.js";
 import type { FaultKind } from "../../faults/common/kind.js";
 import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
-import type { Doubt, ExperimentName } from "./outcome.js";
+import type { Unconfirmed, ExperimentName } from "./outcome.js";
 
 /** An unfinished experiment that is marked as paused. */
 export interface Marked extends ExperimentName {
@@ -13,7 +13,7 @@ export interface Marked extends ExperimentName {
 
 export interface Round {
   marked: Marked[];
-  doubts: Doubt[];
+  unconfirmed: Unconfirmed[];
 }
 
 /** Pauses every unfinished experiment. Each round also catches those that were made since the last. */
@@ -29,7 +29,7 @@ export class Pauser {
   ) {}
 
   async round(): Promise<Round> {
-    const round: Round = { marked: [], doubts: [] };
+    const round: Round = { marked: [], unconfirmed: [] };
     // In order, so that a kind that makes experiments can be stopped before them.
     for (const { kind, plural } of this.kinds) {
       try {
@@ -39,7 +39,7 @@ export class Pauser {
         }
       } catch (error) {
         // With the injector alone there is no such kind.
-        if (!hasStatus(error, 404)) round.doubts.push(notPaused(`every ${kind}`, error));
+        if (!hasStatus(error, 404)) round.unconfirmed.push(notPaused(`every ${kind}`, error));
       }
     }
     return round;
@@ -61,12 +61,12 @@ export class Pauser {
         round.marked.push({ kind, namespace, name, status: undefined });
       } else round.marked.push({ kind, namespace, name, status: experiment.status });
     } catch (error) {
-      if (!hasStatus(error, 404)) round.doubts.push(notPaused(`${kind} ${namespace}/${name}`, error));
+      if (!hasStatus(error, 404)) round.unconfirmed.push(notPaused(`${kind} ${namespace}/${name}`, error));
     }
   }
 }
 
-function notPaused(subject: string, error: unknown): Doubt {
+function notPaused(subject: string, error: unknown): Unconfirmed {
   const ends = "A controller will apply it again, until its duration is over";
   return { subject, why: `could not be paused: ${messageOf(error)}`, ends };
 }

@@ -5,12 +5,12 @@ import { paths, type KubeClient } from "../../kube/client.js";
 import { unlessGone } from "../../kube/errors.js";
 import type { CustomResource } from "../common/custom-resource.js";
 import { customResources, definitionName } from "../resources.js";
-import { foreignDoubts } from "./foreign.js";
-import type { Doubt, StopOutcome } from "./outcome.js";
+import { foreignFaults } from "./foreign.js";
+import type { Unconfirmed, StopOutcome } from "./outcome.js";
 import { releaseAll, removeTasks } from "./release.js";
 import { stopAll, type StopOptions } from "./stop.js";
 
-export interface PurgeOutcome extends StopOutcome {
+interface PurgeOutcome extends StopOutcome {
   /** The kinds whose CRDs it deleted, with all their objects. None, unless every fault was found to be off. */
   deleted: string[];
 }
@@ -39,7 +39,7 @@ export async function installedResources(client: KubeClient): Promise<(CustomRes
 export async function purge(resources: CustomResource[], options: StopOptions): Promise<PurgeOutcome> {
   const { client, onProgress } = options;
   const outcome: PurgeOutcome = { paused: [], ended: [], confirmedPods: 0, unconfirmed: [], deleted: [] };
-  const isClear = (doubts: Doubt[]): boolean => outcome.unconfirmed.push(...doubts) === 0;
+  const isClear = (unconfirmed: Unconfirmed[]): boolean => outcome.unconfirmed.push(...unconfirmed) === 0;
 
   async function stop(): Promise<boolean> {
     const stopped = await stopAll({ ...options, pauseOnly: resources.map(({ kind }) => kind) });
@@ -47,7 +47,7 @@ export async function purge(resources: CustomResource[], options: StopOptions): 
     outcome.ended.push(...stopped.ended);
     outcome.confirmedPods = stopped.confirmedPods;
     outcome.unconfirmed.push(...stopped.unconfirmed);
-    return isClear(await foreignDoubts(client, resources));
+    return isClear(await foreignFaults(client, resources));
   }
 
   try {
@@ -73,7 +73,7 @@ export async function purge(resources: CustomResource[], options: StopOptions): 
 }
 
 /** It does not wait for a controller to take off the finalizers: with every fault off, they guard nothing. */
-async function untilGone({ client, timeoutMs }: StopOptions): Promise<Doubt[]> {
+async function untilGone({ client, timeoutMs }: StopOptions): Promise<Unconfirmed[]> {
   const end = performance.now() + Math.max(timeoutMs, leastWaitMs);
   for (;;) {
     const left = await installedResources(client);
@@ -87,12 +87,12 @@ async function untilGone({ client, timeoutMs }: StopOptions): Promise<Doubt[]> {
   }
 }
 
-function lingering(resource: CustomResource): Doubt {
+function lingering(resource: CustomResource): Unconfirmed {
   const name = definitionName(resource);
   return { subject: `CRD ${name}`, why: "is still there", ends: `See: kubectl describe crd ${name}` };
 }
 
-function returned(resource: CustomResource): Doubt {
+function returned(resource: CustomResource): Unconfirmed {
   const ends = "Stop what applies it, such as a GitOps tool, and run this again";
   return { subject: `CRD ${definitionName(resource)}`, why: "has been made again, so faults may be too", ends };
 }

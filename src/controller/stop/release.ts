@@ -7,8 +7,9 @@ import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
 import { keyOf } from "../../kube/watch.js";
 import { ownerOf } from "../common/children.js";
 import type { CustomResource } from "../common/custom-resource.js";
+import { finalizersBut } from "../common/finalizers.js";
 import { finalizersFor } from "../experiment/closed.js";
-import type { Doubt } from "./outcome.js";
+import type { Unconfirmed } from "./outcome.js";
 
 interface Found {
   kind: string;
@@ -31,27 +32,28 @@ export async function everyObject(client: KubeClient, resources: CustomResource[
 }
 
 /** Gives the objects that are still held. */
-export async function releaseAll(client: KubeClient, resources: CustomResource[]): Promise<Doubt[]> {
-  const releases = (await everyObject(client, resources)).map(async ({ kind, path, object }): Promise<Doubt[]> => {
-    const subject = `${kind} ${keyOf(object.metadata)}`;
-    const others = finalizersFor(object, false).filter((name) => name !== recordFinalizer);
-    const doubts = await attempt(subject, () => keepOnly(others, client, path, object));
-    if (others.length === 0) return doubts;
-    const why = `is held by the finalizer ${others.join(", ")}, which is not Pillion's`;
-    return [...doubts, { subject, why, ends: "Have its owner release it, and run this again" }];
-  });
+export async function releaseAll(client: KubeClient, resources: CustomResource[]): Promise<Unconfirmed[]> {
+  const releases = (await everyObject(client, resources)).map(
+    async ({ kind, path, object }): Promise<Unconfirmed[]> => {
+      const subject = `${kind} ${keyOf(object.metadata)}`;
+      const others = finalizersFor(object, false).filter((name) => name !== recordFinalizer);
+      const unconfirmed = await attempt(subject, () => keepOnly(others, client, path, object));
+      if (others.length === 0) return unconfirmed;
+      const why = `is held by the finalizer ${others.join(", ")}, which is not Pillion's`;
+      return [...unconfirmed, { subject, why, ends: "Have its owner release it, and run this again" }];
+    },
+  );
   return (await Promise.all(releases)).flat();
 }
 
 /** The garbage collector would not: it cannot look up an owner whose kind is gone. */
-export async function removeTasks(client: KubeClient): Promise<Doubt[]> {
+export async function removeTasks(client: KubeClient): Promise<Unconfirmed[]> {
   const { items } = await client.list(paths.pods(), { query: { labelSelector: taskLabel } });
   const removals = items.map((pod) =>
     attempt(`pod ${keyOf(pod.metadata)}`, async () => {
-      const { namespace, name, uid, finalizers = [] } = pod.metadata ?? {};
+      const { namespace, name, uid } = pod.metadata ?? {};
       const path = paths.pods(namespace, name);
-      const others = finalizers.filter((each) => each !== recordFinalizer);
-      await keepOnly(others, client, path, pod);
+      await keepOnly(finalizersBut(pod, recordFinalizer), client, path, pod);
       if (ownerOf(pod)?.kind === "Workflow") await client.delete(path, { body: { preconditions: { uid } } });
     }),
   );
@@ -74,7 +76,7 @@ async function keepOnly(kept: string[], client: KubeClient, path: string, { meta
   }
 }
 
-async function attempt(subject: string, work: () => Promise<void>): Promise<Doubt[]> {
+async function attempt(subject: string, work: () => Promise<void>): Promise<Unconfirmed[]> {
   try {
     await work();
     return [];

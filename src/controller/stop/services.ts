@@ -3,7 +3,8 @@ import type { Service } from "../../api/kubernetes.js";
 import type { FaultKind, Tools } from "../../faults/common/kind.js";
 import { paths } from "../../kube/client.js";
 import { wholeService } from "../../selection/common/target.js";
-import type { Swept, SweepOptions } from "./sweep.js";
+import type { SweepOptions } from "./options.js";
+import type { Swept } from "./outcome.js";
 
 const ends = "A hijack does not end by itself; run this again, or start the controller";
 

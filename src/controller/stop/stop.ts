@@ -3,9 +3,10 @@ import { installed } from "../../api/names.js";
 import { paths, type KubeClient } from "../../kube/client.js";
 import { LeaseObserver, type Lease } from "../../kube/lease.js";
 import { drivingResources } from "../resources.js";
-import type { Doubt, StopOutcome } from "./outcome.js";
+import type { SweepOptions } from "./options.js";
+import type { Unconfirmed, StopOutcome } from "./outcome.js";
 import { Pauser, type Marked, type Round } from "./pause.js";
-import { sweep, type SweepOptions } from "./sweep.js";
+import { sweep } from "./sweep.js";
 
 export interface StopOptions extends Omit<SweepOptions, "leaseMs"> {
   /** How long a controller that is alive may take to answer the pause. */
@@ -35,16 +36,16 @@ export async function stopAll(options: StopOptions): Promise<StopOutcome> {
   const { client, kinds, timeoutMs, pauseOnly, onProgress } = options;
   const pausable = [...makers, ...kinds].filter(({ kind }) => pauseOnly?.includes(kind) ?? true);
   const pauser = new Pauser(client, pausable);
-  const mayBeLed = leaderProbe(client);
+  const mayBeLed = leaseReader(client);
 
   /** Gives the last round, with only the experiments on which a leader may still act. */
   async function pauseUntil(isSettled: (experiment: Marked) => boolean, ms: number): Promise<Round> {
     const end = performance.now() + ms;
     for (;;) {
-      const { marked, doubts } = await pauser.round();
+      const { marked, unconfirmed } = await pauser.round();
       const waiting = marked.filter((experiment) => !isSettled(experiment));
-      if (waiting.length === 0 || !(await mayBeLed())) return { marked: [], doubts };
-      if (performance.now() >= end) return { marked: waiting, doubts };
+      if (waiting.length === 0 || !(await mayBeLed())) return { marked: [], unconfirmed };
+      if (performance.now() >= end) return { marked: waiting, unconfirmed };
       await sleep(pollMs);
     }
   }
@@ -58,14 +59,14 @@ export async function stopAll(options: StopOptions): Promise<StopOutcome> {
     const again = await sweep({ ...options, leaseMs: pauser.leaseMs });
     swept = { ...again, ended: [...swept.ended, ...again.ended] };
   }
-  const unconfirmed = [...round.doubts, ...round.marked.map(unanswered), ...swept.unconfirmed];
+  const unconfirmed = [...round.unconfirmed, ...round.marked.map(unanswered), ...swept.unconfirmed];
   return { paused: [...pauser.paused.values()], ...swept, unconfirmed };
 }
 
 /** Finds the Lease in whichever namespace Pillion is installed. When it cannot be read, there may be a leader. */
-function leaderProbe(client: KubeClient): () => Promise<boolean> {
+function leaseReader(client: KubeClient): () => Promise<boolean> {
   const observers = new Map<string | undefined, LeaseObserver>();
-  const isHeld = (lease: Lease): boolean => {
+  const isTaken = (lease: Lease): boolean => {
     const observer = observers.get(lease.metadata?.namespace) ?? new LeaseObserver();
     observers.set(lease.metadata?.namespace, observer);
     return !observer.isFree(lease);
@@ -73,12 +74,12 @@ function leaderProbe(client: KubeClient): () => Promise<boolean> {
   const query = { fieldSelector: `metadata.name=${installed.controller}` };
   return () =>
     client.list<Lease>(paths.leases(), { query }).then(
-      ({ items }) => items.filter(isHeld).length > 0,
+      ({ items }) => items.filter(isTaken).length > 0,
       () => true,
     );
 }
 
-function unanswered({ kind, namespace, name }: Marked): Doubt {
+function unanswered({ kind, namespace, name }: Marked): Unconfirmed {
   return {
     subject: `${kind} ${namespace}/${name}`,
     why: "is paused, but a controller that may be running has not answered, and may apply it again",

@@ -2,24 +2,15 @@ import { formatDuration } from "../../api/duration.js";
 import { messageOf } from "../../api/errors.js";
 import type { Pod } from "../../api/kubernetes.js";
 import { agentsOf, containerStatusOf, type AgentRecord } from "../../api/records.js";
-import type { FaultKind, Tools } from "../../faults/common/kind.js";
-import { paths, type KubeClient } from "../../kube/client.js";
+import type { FaultKind } from "../../faults/common/kind.js";
+import { paths } from "../../kube/client.js";
 import { Slots } from "../../kube/slots.js";
 import { keyOf } from "../../kube/watch.js";
 import { defaultLeaseMs } from "../common/settings.js";
 import { trimPod } from "../common/trim.js";
-import type { Doubt, StopOutcome } from "./outcome.js";
+import type { SweepOptions } from "./options.js";
+import type { Swept, Unconfirmed } from "./outcome.js";
 import { sweepServices } from "./services.js";
-
-export type Swept = Omit<StopOutcome, "paused">;
-
-export interface SweepOptions {
-  client: KubeClient;
-  kinds: FaultKind[];
-  tools: Tools;
-  /** Of the experiments, to say when a fault that is out of reach will end. */
-  leaseMs?: number;
-}
 
 /** Each is a port-forward through the API server and a kubelet. */
 const podsAtOnce = 32;
@@ -32,8 +23,8 @@ const ends = {
 };
 
 /**
- * Ends every fault in every pod and Service, whoever started it. It goes by them and not by the experiments, so it also finds
- * the faults of one that has vanished, and those in a namespace that has since opted out.
+ * Ends every fault in every pod and Service, whoever started it. It goes by them and not by the experiments, so it
+ * also finds the faults of one that has vanished, and those in a namespace that has since opted out.
  */
 export async function sweep(options: SweepOptions): Promise<Swept> {
   const swept: Swept = { ended: [], confirmedPods: 0, unconfirmed: [] };
@@ -57,7 +48,7 @@ export async function sweep(options: SweepOptions): Promise<Swept> {
 async function visit(pod: Pod, { client, kinds, tools, leaseMs }: SweepOptions, swept: Swept): Promise<void> {
   const { namespace, name, uid = "" } = pod.metadata ?? {};
   const key = keyOf(pod.metadata);
-  const doubts: Doubt[] = [];
+  const unconfirmed: Unconfirmed[] = [];
 
   /** A failure does not matter if the pod has since lost what could hold the fault. */
   async function attempt(work: () => Promise<void>, holds: (now: Pod) => boolean, ending: string): Promise<void> {
@@ -66,7 +57,7 @@ async function visit(pod: Pod, { client, kinds, tools, leaseMs }: SweepOptions, 
     } catch (error) {
       const now = await client.find<Pod>(paths.pods(namespace, name)).catch(() => pod);
       if (now?.metadata?.uid !== uid || !holds(now)) return;
-      doubts.push({ subject: `pod ${key}`, why: messageOf(error), ends: ending });
+      unconfirmed.push({ subject: `pod ${key}`, why: messageOf(error), ends: ending });
     }
   }
 
@@ -87,8 +78,8 @@ async function visit(pod: Pod, { client, kinds, tools, leaseMs }: SweepOptions, 
     };
     await attempt(clear, (now) => isRunning(now, agent), ends.agent(leaseMs));
   }
-  swept.unconfirmed.push(...doubts);
-  if (doubts.length === 0) swept.confirmedPods++;
+  swept.unconfirmed.push(...unconfirmed);
+  if (unconfirmed.length === 0) swept.confirmedPods++;
 }
 
 function editsOn(pod: Pod, kinds: FaultKind[]): { kind: FaultKind; id: string }[] {

@@ -1,21 +1,17 @@
 import { once } from "node:events";
 import { isOptedIn } from "../../api/bounds.js";
-import { faultKinds } from "../../faults/index.js";
 import { WorkQueue } from "../../kube/work-queue.js";
-import { counter } from "../common/counters.js";
-import { keyWithKind } from "../experiment/ports.js";
 import type { Loop, LoopTools } from "../common/loop.js";
+import { keyWithKind } from "../common/place.js";
 import { Families } from "./run/families.js";
 import { openStore } from "./run/store.js";
 import { concludeTask } from "./task/branches.js";
 import type { Task } from "./task/spec.js";
 
-const kinds = ["Workflow", "Schedule", "StatusCheck", ...faultKinds.map(({ kind }) => kind)];
-
 export function startWorkflows(tools: LoopTools): Loop {
-  const { objects, kube, view, clock, settings, events, report, signal } = tools;
+  const { objects, kube, view, clock, settings, events, report, onError, signal } = tools;
   const help = "Workflows that have finished, by verdict.";
-  const runs = counter(report.registry, "workflow_runs", help, "verdict", ["Passed", "Failed"]);
+  const runs = report.counter("workflow_runs", help, "verdict", ["Passed", "Failed"]);
   const { store, pods } = openStore(tools, (now, before) => families.changed(now, before));
   const stopping = new AbortController();
   const stopped = once(stopping.signal, "abort");
@@ -25,7 +21,7 @@ export function startWorkflows(tools: LoopTools): Loop {
       if (!pods.isSynced) await Promise.race([pods.synced, stopped]);
       return pods.isSynced && !signal.aborted ? families.pass(key) : undefined;
     },
-    onError: (error, key) => report.failed("reconcile", error, `Workflow/${key}`),
+    onError: (error, key) => onError(error, `Workflow/${key}`),
   });
   const families: Families = new Families({
     store,
@@ -40,10 +36,9 @@ export function startWorkflows(tools: LoopTools): Loop {
     events,
     onFinished: ({ verdict }) => runs.inc({ verdict }),
     wake: (key) => queue.add(key),
-    onError: (error, object) =>
-      signal.aborted || report.failed("reconcile", error, keyWithKind(object.kind ?? "", object)),
+    onError: (error, object) => onError(error, keyWithKind(object.kind ?? "", object)),
   });
-  for (const kind of kinds) for (const object of objects.all(kind)) families.changed(object);
+  for (const kind of objects.kinds) for (const object of objects.all(kind)) families.changed(object);
   objects.subscribe((_, now, before) => families.changed(now, before));
 
   return {

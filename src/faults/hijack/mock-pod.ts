@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import type { Pod, Service } from "../../api/kubernetes.js";
 import { annotation, mockLabel } from "../../api/names.js";
-import { planText, type Plan } from "../../mock/plan.js";
+import { planText, type MockPlan } from "../../mock/plan.js";
 import type { MockPort } from "./port.js";
 
 export const mockFolder = "/etc/pillion/mock";
@@ -30,7 +30,7 @@ export interface MockOrder {
   image: string;
   service: Service;
   port: MockPort;
-  plan: Plan;
+  plan: MockPlan;
   startTime?: string;
 }
 

@@ -18,13 +18,15 @@ export function mockPortOf({ serviceTargetPort }: HijackSpec, { spec = {} }: Ser
   }
   const chosen = choose(spec.ports ?? [], serviceTargetPort);
   if (!isTcp(chosen)) throw unsuitable(`carries ${chosen.protocol ?? ""} on port ${chosen.port}; name a TCP port`);
-  const target = targetOf(chosen);
+  const target = targetPortOf(chosen);
   // A name may stand for any number. The Service's own is the one that a headless Service's clients are likely to dial.
   return typeof target === "string" ? { name: target, containerPort: chosen.port } : { containerPort: target };
 }
 
 export function sideEffectsOf({ spec = {} }: Service, { name, containerPort }: MockPort): string[] {
-  const others = (spec.ports ?? []).filter((port) => !isTcp(port) || ![name, containerPort].includes(targetOf(port)));
+  const others = (spec.ports ?? []).filter(
+    (port) => !isTcp(port) || ![name, containerPort].includes(targetPortOf(port)),
+  );
   return [
     others.length > 0 && `nothing answers on the Service's other ports while it is hijacked: ${listed(others)}`,
     spec.clusterIP === "None" && "the Service is headless, so a client is hit only once it looks the name up again",
@@ -39,7 +41,7 @@ function choose(ports: ServicePort[], wanted: number | string | undefined): Serv
   if (wanted === undefined && !second) return first;
   const isWanted = (key: number | string | undefined): boolean => key !== undefined && String(key) === String(wanted);
   const matches = [
-    ...ports.filter((port) => isWanted(targetOf(port))),
+    ...ports.filter((port) => isWanted(targetPortOf(port))),
     ...ports.filter(({ name, port }) => isWanted(name) || isWanted(port)),
   ];
   const chosen = matches.find(isTcp) ?? matches[0];
@@ -48,7 +50,7 @@ function choose(ports: ServicePort[], wanted: number | string | undefined): Serv
   throw unsuitable(`${flaw}; set serviceTargetPort to one of ${listed(ports)}`);
 }
 
-function targetOf({ port, targetPort = port }: ServicePort): number | string {
+function targetPortOf({ port, targetPort = port }: ServicePort): number | string {
   return targetPort;
 }
 

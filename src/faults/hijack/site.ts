@@ -2,7 +2,7 @@ import { messageOf } from "../../api/errors.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
-import { hasStatus } from "../../kube/errors.js";
+import { unlessGone } from "../../kube/errors.js";
 import { paths } from "../../kube/paths.js";
 import type { ServiceTarget } from "../../selection/common/target.js";
 import { editObject } from "../common/edit.js";
@@ -73,9 +73,7 @@ export class Site {
     const mock = await this.findMock();
     if (!mock || mock.metadata?.deletionTimestamp) return {};
     const count = await this.countOf(mock).catch(() => ({}));
-    await this.tools.kube.delete(this.#mockPath).catch((error: unknown) => {
-      if (!hasStatus(error, 404)) throw error;
-    });
+    await this.tools.kube.delete(this.#mockPath).catch(unlessGone);
     return count;
   }
 }

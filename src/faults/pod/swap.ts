@@ -3,7 +3,7 @@ import type { Container, Pod } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
 import { annotate, objectIn } from "../common/edit.js";
 
-export interface Swap {
+interface Swap {
   /** The experiments that hold it. The last one to end restores the images. */
   ids: string[];
   /** The idle image, since the controller may have another by then. */

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { isDnsLabel } from "../../api/labels.js";
 
-export interface ServiceAddress {
+interface ServiceAddress {
   name: string;
   namespace: string;
   /** The number or the name of one of the Service's ports. */

@@ -1,6 +1,6 @@
 // The way to a plug-in.
 import { isIP } from "node:net";
-import type { Service } from "../../api/kubernetes.js";
+import type { Service, ServicePort } from "../../api/kubernetes.js";
 import type { KubeClient } from "../../kube/client.js";
 import { paths } from "../../kube/paths.js";
 import { parseServiceName, type SelectorSpec } from "../common/selector-object.js";
@@ -15,8 +15,6 @@ export interface PluginRoute {
 
 /** Throws an error whose message says what is in the way. */
 export type Router = (spec: SelectorSpec, timeoutMs: number) => Promise<PluginRoute>;
-
-type Port = NonNullable<NonNullable<Service["spec"]>["ports"]>[number];
 
 /** For the controller. A Service's address comes from the API server, so a fault in DNS cannot cut off a plug-in. */
 export function routerInCluster(kube: Pick<KubeClient, "find">): Router {
@@ -34,7 +32,7 @@ export async function findService(
   kube: Pick<KubeClient, "find">,
   serviceName: string,
   timeoutMs: number,
-): Promise<{ service: Service; name: string; namespace: string; port: Port }> {
+): Promise<{ service: Service; name: string; namespace: string; port: ServicePort }> {
   const { name = "", namespace = "", port: wanted = "" } = parseServiceName(serviceName) ?? {};
   const service = await kube.find<Service>(paths.services(namespace, name), { timeoutMs });
   if (!service) throw new Error(`there is no Service ${name} in namespace ${namespace}; correct serviceName`);

@@ -37,7 +37,7 @@ afterEach(async () => {
 });
 
 function lead() {
-  const rest = { settings: { allowLocalChecks: true }, signal: new AbortController().signal };
+  const rest = { settings: { allowLocalChecks: true }, onError: (error) => report.failed("reconcile", error) };
   loop = startChecks({ objects, clock: time, report, events: { record: (event) => events.push(event) }, ...rest });
 }
 

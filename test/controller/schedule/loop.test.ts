@@ -30,8 +30,7 @@ async function lead(time: string) {
     events: { record() {} },
     clock: { timeOfDay: () => at(time) },
     settings: { limits: { maxDurationMs: 3_600_000 } },
-    report: { failed: (_, error) => failures.push(error.message) },
-    signal: new AbortController().signal,
+    onError: (error) => failures.push(error.message),
   });
 }
 

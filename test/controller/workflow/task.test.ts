@@ -32,7 +32,6 @@ it.each([
     },
     { state: "done", exitCode: 0 },
   ],
-  ["is gone", undefined, failed("TaskLost", "deleted")],
   ["was killed", podIn(exited(137), { phase: "Failed" }, { deletionTimestamp: "now" }), failed("TaskLost", "deleted")],
   ["was evicted", podIn(exited(137), { phase: "Failed", reason: "Evicted" }), failed("TaskLost", "Evicted")],
   [

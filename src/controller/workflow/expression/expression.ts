@@ -2,14 +2,14 @@
 import { InputError } from "../../../api/errors.js";
 import { own } from "../../../api/json.js";
 import { didYouMean } from "../../../api/nearest.js";
-import { comparisons, condition, demand, functions, literal, variables, type Facts, type Term } from "./terms.js";
+import { comparisons, condition, demand, functions, literal, variables, type Facts, type Phrase } from "./phrases.js";
 import { mistake, shown, tokensOf, type Token } from "./tokens.js";
 
 export interface Expression {
   holds(facts: Facts): boolean;
   readsStdout: boolean;
   /** Its uses of `matches`, which are slow. One that has run on the same facts costs `holds` nothing. */
-  searches: Term[];
+  searches: Phrase[];
 }
 
 const longest = 1000;
@@ -31,7 +31,7 @@ export function compileExpression(source = ""): Expression {
 }
 
 class Parser {
-  readonly searches: Term[] = [];
+  readonly searches: Phrase[] = [];
   #at = 0;
   #depth = 0;
 
@@ -40,10 +40,10 @@ class Parser {
     private readonly end: Token,
   ) {}
 
-  whole(): Term["run"] {
-    const term = this.#either();
+  whole(): Phrase["run"] {
+    const phrase = this.#either();
     if (this.#next !== this.end) throw this.#unexpected("an operator", operators);
-    return demand("a condition", term, "a branch");
+    return demand("a condition", phrase, "a branch");
   }
 
   get #next(): Token {
@@ -66,38 +66,38 @@ class Parser {
     return mistake(this.#next, `expected ${wanted}, and found ${shown(this.#next)}${guess ? `; ${guess}` : ""}`);
   }
 
-  #either(): Term {
-    const both = (): Term => this.#joined(["and", "&&"], "every", () => this.#comparison());
+  #either(): Phrase {
+    const both = (): Phrase => this.#joined(["and", "&&"], "every", () => this.#comparison());
     return this.#joined(["or", "||"], "some", both);
   }
 
-  #joined(names: [string, string], howMany: "some" | "every", part: () => Term): Term {
+  #joined(names: [string, string], howMany: "some" | "every", part: () => Phrase): Phrase {
     const first = part();
-    const terms = [first];
-    while (this.#take(...names)) terms.push(part());
-    if (terms.length === 1) return first;
-    const runs = terms.map((term) => demand("a condition", term, names[0]));
+    const phrases = [first];
+    while (this.#take(...names)) phrases.push(part());
+    if (phrases.length === 1) return first;
+    const runs = phrases.map((phrase) => demand("a condition", phrase, names[0]));
     return condition(first, (facts) => runs[howMany]((run) => run(facts)));
   }
 
-  #comparison(): Term {
+  #comparison(): Phrase {
     const left = this.#operand();
     if (!this.#take("not")) return this.#compared(left) ?? left;
-    const term = this.#next.kind === "word" && this.#compared(left);
-    if (!term) throw this.#unexpected("in, contains, startsWith, endsWith or matches", operators);
-    return condition(left, (facts) => !term.run(facts));
+    const phrase = this.#next.kind === "word" && this.#compared(left);
+    if (!phrase) throw this.#unexpected("in, contains, startsWith, endsWith or matches", operators);
+    return condition(left, (facts) => !phrase.run(facts));
   }
 
-  #compared(left: Term): Term | undefined {
+  #compared(left: Phrase): Phrase | undefined {
     if (this.#take("in")) return this.#take("[") ? this.#inList(left) : this.#inRange(left);
     const name = this.#take(...Object.keys(comparisons))?.text;
-    const term = name === undefined ? undefined : comparisons[name]?.(left, this.#operand(), name);
-    if (term?.isSlow) this.searches.push(term);
-    return term;
+    const phrase = name === undefined ? undefined : comparisons[name]?.(left, this.#operand(), name);
+    if (phrase?.isSlow) this.searches.push(phrase);
+    return phrase;
   }
 
-  #inList(left: Term): Term {
-    const items: Term["run"][] = [];
+  #inList(left: Phrase): Phrase {
+    const items: Phrase["run"][] = [];
     while (!this.#take("]")) {
       items.push(demand(left.type, this.#operand(), "this list"));
       if (!this.#take(",") && this.#next.text !== "]") throw this.#unexpected('"," or "]"');
@@ -105,27 +105,27 @@ class Parser {
     return condition(left, (facts) => items.map((item) => item(facts)).includes(left.run(facts)));
   }
 
-  #inRange(left: Term): Term {
+  #inRange(left: Phrase): Phrase {
     const start = this.#operand();
     if (!this.#take("..")) {
       throw mistake(start, "in needs a list such as [1, 2] or a range such as 1..5; for part of a text, use contains");
     }
-    const number = (term: Term): ((facts: Facts) => number) => {
-      const run = demand("a number", term, "a range");
+    const number = (phrase: Phrase): ((facts: Facts) => number) => {
+      const run = demand("a number", phrase, "a range");
       return (facts) => Number(run(facts));
     };
     const [value, from, to] = [number(left), number(start), number(this.#operand())];
     return condition(left, (facts) => from(facts) <= value(facts) && value(facts) <= to(facts));
   }
 
-  #operand(): Term {
+  #operand(): Phrase {
     if (++this.#depth > deepest) throw mistake(this.#next, `it is nested more than ${deepest} deep; flatten it`);
-    const term = this.#negation() ?? this.#group() ?? this.#value() ?? this.#name();
+    const phrase = this.#negation() ?? this.#group() ?? this.#value() ?? this.#name();
     this.#depth--;
-    return term;
+    return phrase;
   }
 
-  #negation(): Term | undefined {
+  #negation(): Phrase | undefined {
     const sign = this.#take("not", "!", "-");
     if (!sign) return undefined;
     const isMinus = sign.text === "-";
@@ -134,14 +134,14 @@ class Parser {
     return condition(sign, (facts) => !run(facts));
   }
 
-  #group(): Term | undefined {
+  #group(): Phrase | undefined {
     if (!this.#take("(")) return undefined;
-    const term = this.#either();
+    const phrase = this.#either();
     this.#expect(")");
-    return term;
+    return phrase;
   }
 
-  #value(): Term | undefined {
+  #value(): Phrase | undefined {
     const token = this.#next;
     if (this.#take("true", "false")) return literal(token.text === "true", token);
     if (token.kind !== "number" && token.kind !== "text") return undefined;
@@ -149,7 +149,7 @@ class Parser {
     return literal(token.kind === "number" ? Number(token.text) : token.text, token);
   }
 
-  #name(): Term {
+  #name(): Phrase {
     const { kind, text, column } = this.#next;
     if (kind !== "word") throw this.#unexpected("a value");
     this.#at++;

@@ -6,9 +6,9 @@ import { isLabelValue } from "../../../api/labels.js";
 import { recordFinalizer, workflowLabel } from "../../../api/names.js";
 import { timeText } from "../../../api/time.js";
 import { pauseMarks } from "../../common/children.js";
-import { birthOf, endMarks, isOver } from "./marks.js";
+import { birthOf, endMarks, isDone } from "./marks.js";
 import type { Pass } from "./pass.js";
-import { isAborted, type Ending, type Frame, type Why } from "./scene.js";
+import { isAborted, type EndOrder, type Frame, type Why } from "./scene.js";
 import type { Node } from "./tree.js";
 
 export type Sight<T> =
@@ -19,13 +19,13 @@ export type Sight<T> =
   /** It was refused, or deleted. */
   | ({ is: "broken"; object?: undefined } & Why);
 
-export interface Wanted {
+interface Wanted {
   kind: string;
   name: string;
   /** The step has seen it. */
   wasMade: boolean;
   isDue: boolean;
-  ending?: Ending;
+  ending?: EndOrder;
   make(): KubeObject;
 }
 
@@ -37,7 +37,7 @@ export function follow<T extends KubeObject>(pass: Pass, node: Node, frame: Fram
 
   if (object) {
     const isDeleted = object.metadata?.deletionTimestamp !== undefined;
-    if (isOver(object)) return isDeleted ? broken(deletionOf(kind, name)) : { is: "done", object };
+    if (isDone(object)) return isDeleted ? broken(deletionOf(kind, name)) : { is: "done", object };
     if (ending && !isDeleted && !isEnded(object)) pass.actions.push({ do: "end", object, ...ending });
     return { is: "live", object };
   }
@@ -72,7 +72,7 @@ function marked({ scene, isPaused }: Pass, node: Node, wanted: Wanted): KubeObje
 const graceMs = 1000;
 
 /** For a child whose duration lasts until `deadline`. */
-export function endingAt(deadline: number, pass: Pass, frame: Frame): Ending | undefined {
+export function endingAt(deadline: number, pass: Pass, frame: Frame): EndOrder | undefined {
   if (isAborted(frame)) return { isPlanned: false };
   return pass.hasCome(deadline + graceMs, frame.now) ? { isPlanned: true } : undefined;
 }

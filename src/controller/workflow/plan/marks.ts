@@ -19,7 +19,7 @@ export function birthOf({ metadata, status }: Experiment): number {
 }
 
 /** It does nothing any more, and no fault of its is on. */
-export function isOver(child: KubeObject): boolean {
+export function isDone(child: KubeObject): boolean {
   const { deletionTimestamp, finalizers = [] } = child.metadata ?? {};
   if (child.kind === "Pod") return ["Succeeded", "Failed"].includes((child as Pod).status?.phase ?? "");
   const isFinished = (child as Experiment).status?.state === "Finished";

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { isPaused } from "../../../api/experiment.js";
 import type { StepStatus } from "../../../api/workflow.js";
+import { asStored } from "../../common/status.js";
 import { birthOf, stepOf } from "./marks.js";
 import { shortened } from "../spec/room.js";
 import type { Action, Scene, Why } from "./scene.js";
@@ -33,9 +34,7 @@ export class Pass {
   update(node: Node, change: Partial<StepStatus>): void {
     const old = this.step(node);
     const { message } = { ...old, ...change };
-    const step = JSON.parse(
-      JSON.stringify({ ...old, ...change, message: message && this.shortened(message) }),
-    ) as StepStatus;
+    const step = asStored({ ...old, ...change, message: message && this.shortened(message) });
     if (isDeepStrictEqual(step, old)) return;
     if (this.steps === this.scene.steps) this.steps = [...this.steps];
     this.steps[node.index] = step;

@@ -32,11 +32,11 @@ export interface Scene {
 }
 
 /** `isPlanned`: its time is over. Otherwise it is cut short, and proves nothing. */
-export type Ending = { isPlanned: boolean };
+export type EndOrder = { isPlanned: boolean };
 
 export type Action =
   | { do: "create" | "pause" | "resume"; object: KubeObject }
-  | ({ do: "end"; object: KubeObject } & Ending)
+  | ({ do: "end"; object: KubeObject } & EndOrder)
   | { do: "conclude"; object: KubeObject; node: Node; exitCode: number };
 
 /** What a step inherits from those above it. */

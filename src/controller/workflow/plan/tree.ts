@@ -4,6 +4,7 @@ import type { JsonObject } from "../../../api/json.js";
 import type { Workflow } from "../../../api/workflow.js";
 import { childName } from "../../common/children.js";
 import { isOpenCheck } from "../spec/endings.js";
+import { linksOf } from "../spec/graph.js";
 import type { Probe, Template, WorkflowSpec } from "../spec/spec.js";
 
 /** When one of a probe's checks runs: before the fault, while it is on, after it, or from first to last. */
@@ -72,8 +73,7 @@ export function unfold(workflow: Workflow, spec: WorkflowSpec): [Node, ...Node[]
       probes: (template.probes ?? []).map((probe, at) => ({ probe, checks: checksOf(probe, at) })),
     };
     nodes.push(node);
-    const below = [...(template.children ?? []), ...(template.conditionalBranches ?? []).map(({ target }) => target)];
-    node.children = below.map((child) => add(child, node));
+    node.children = linksOf(template).map((link) => add(link.name, node));
     node.last = nodes.length - 1;
     for (const child of node.children) node.size += child.size;
     return node;

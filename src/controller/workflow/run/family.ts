@@ -4,8 +4,9 @@ import type { KubeObject } from "../../../api/kubernetes.js";
 import { finalizer, recordFinalizer } from "../../../api/names.js";
 import { isFinal, type Workflow } from "../../../api/workflow.js";
 import { isHeld } from "../../common/children.js";
-import { subjectOf } from "../../common/objects.js";
-import { endMarks, isOver, stepOf } from "../plan/marks.js";
+import { finalizersBut } from "../../common/finalizers.js";
+import { subjectOf } from "../../common/place.js";
+import { endMarks, isDone, stepOf } from "../plan/marks.js";
 import { Calls } from "./calls.js";
 import type { Ports } from "./ports.js";
 import { WorkflowRun } from "./run.js";
@@ -80,15 +81,14 @@ export class Family {
     const { store } = this.ports;
     const isPod = child.kind === "Pod";
     const isLeaving = child.metadata?.deletionTimestamp !== undefined;
-    if (isOver(child) || (isPod && isLeaving)) {
+    if (isDone(child) || (isPod && isLeaving)) {
       if (this.#calls.count < mostCalls) this.#drop(child, recordFinalizer);
     } else if (isPod) this.#calls.start(child, () => store.delete(child));
     else if (!isLeaving && !isEnded(child)) this.#calls.start(child, () => store.annotate(child, endMarks(false)));
   }
 
   #drop(object: KubeObject, unwanted: string): void {
-    const { finalizers = [] } = object.metadata ?? {};
-    const rest = finalizers.filter((name) => name !== unwanted);
-    if (rest.length < finalizers.length) this.#calls.start(object, () => this.ports.store.setFinalizers(object, rest));
+    if (!object.metadata?.finalizers?.includes(unwanted)) return;
+    this.#calls.start(object, () => this.ports.store.setFinalizers(object, finalizersBut(object, unwanted)));
   }
 }

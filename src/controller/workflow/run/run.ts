@@ -1,8 +1,9 @@
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { finalizer } from "../../../api/names.js";
 import type { StepStatus, Workflow, WorkflowStatus } from "../../../api/workflow.js";
-import { subjectOf } from "../../common/objects.js";
-import { isOver } from "../plan/marks.js";
+import { finalizersBut } from "../../common/finalizers.js";
+import { subjectOf } from "../../common/place.js";
+import { isDone } from "../plan/marks.js";
 import { pendingSteps, plan, type Plan } from "../plan/plan.js";
 import type { Why } from "../plan/scene.js";
 import { savedAbortOf, stateOf, statusOf, type Standing } from "../plan/status.js";
@@ -60,7 +61,7 @@ export class WorkflowRun {
     const allowed = actions.filter((action) => mayStart || !["create", "resume"].includes(action.do));
     for (const action of allowed) this.calls.start(action.object, () => this.#effects.perform(action));
 
-    const hasLiveChild = held.some((child) => child.kind !== "Pod" && !isOver(child));
+    const hasLiveChild = held.some((child) => child.kind !== "Pod" && !isDone(child));
     const standing = { workflow, steps: this.#steps, abort: this.#abort, hasLiveChild, now };
     const state = stateOf(standing);
     const isUrgent = saved < vital || state !== workflow.status?.state;
@@ -71,7 +72,7 @@ export class WorkflowRun {
     if (!isUrgent && !isLast && now < dueAt) return Math.min(wakeAt, dueAt);
     // A status that cannot be saved must not hold up a deletion.
     const isHopeless = deletionTimestamp && state === "Finished" && this.calls.failuresOf(workflow) >= hopelessSaves;
-    const others = finalizers.filter((name) => name !== finalizer);
+    const others = finalizersBut(workflow, finalizer);
     const mayGo = isHopeless && others.length < finalizers.length;
     this.calls.start(workflow, () => (mayGo ? store.setFinalizers(workflow, others) : this.#save(standing)));
     return wakeAt;

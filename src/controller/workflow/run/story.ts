@@ -1,14 +1,9 @@
 // The Events that tell the difference between two saved statuses.
 import type { StepStatus, WorkflowStatus } from "../../../api/workflow.js";
-import type { Occurrence } from "../../../kube/events.js";
-
-type Line = Omit<Occurrence, "object">;
+import { normal, warning, type Line } from "../../common/story.js";
 
 /** For one write. A run of a thousand failing steps would crowd out every other object's Events. */
 const mostSteps = 10;
-
-const normal = (reason: string, message: string): Line => ({ type: "Normal", reason, message });
-const warning = (reason = "", message = ""): Line => ({ type: "Warning", reason, message });
 
 export function* storyOf(old: WorkflowStatus, status: WorkflowStatus): Generator<Line> {
   const { state, steps = [], verdict, reason, message, resiliencyScore } = status;

@@ -24,7 +24,10 @@ export interface Vertex {
   next: Vertex[];
 }
 
-function linksOf({ children = [], conditionalBranches = [] }: Template): { name: string; path: PropertyKey[] }[] {
+export function linksOf({
+  children = [],
+  conditionalBranches = [],
+}: Template): { name: string; path: PropertyKey[] }[] {
   return [
     ...children.map((name, index) => ({ name, path: ["children", index] })),
     ...conditionalBranches.map(({ target }, index) => ({

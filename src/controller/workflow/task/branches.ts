@@ -1,7 +1,7 @@
 import type { Pod } from "../../../api/kubernetes.js";
 import { paths, type KubeClient } from "../../../kube/client.js";
 import { compileExpression } from "../expression/expression.js";
-import type { Facts } from "../expression/terms.js";
+import type { Facts } from "../expression/phrases.js";
 import { taskFailure, type TaskFailure } from "./judge.js";
 import type { Branch, Task } from "./spec.js";
 import { inTurn } from "./turns.js";

@@ -10,7 +10,7 @@ export interface TaskFailure {
   message: string;
 }
 
-export type TaskJudgement =
+type TaskJudgement =
   /** Judge it again when the pod changes, and after `againInMs` at the latest. */
   | { state: "starting"; message?: string; againInMs: number }
   | { state: "running" }
@@ -38,8 +38,7 @@ export function taskFailure(reason: TaskReason, message: string): TaskFailure {
 }
 
 /** It goes by the task's own container and not by the pod's phase, so that a sidecar cannot keep a step open. */
-export function judgeTask(pod: Pod | undefined, task: Task, now: number): TaskJudgement {
-  if (!pod) return taskFailure("TaskLost", "its pod was deleted before its result was known");
+export function judgeTask(pod: Pod, task: Task, now: number): TaskJudgement {
   const { phase, reason, message, containerStatuses } = pod.status ?? {};
   const state = containerStatuses?.find(({ name }) => name === task.container.name)?.state;
   const ended = state?.terminated;

@@ -3,7 +3,7 @@ import { annotation, taskLabel } from "../../../api/names.js";
 import { referenceTo } from "../../common/children.js";
 import type { Task } from "./spec.js";
 
-export interface TaskOrder {
+interface TaskOrder {
   workflow: KubeObject;
   /** The pod's, derived from the step. */
   name: string;

@@ -1,4 +1,4 @@
-import { keyWithKind } from "../../../../src/controller/experiment/ports.js";
+import { keyWithKind } from "../../../../src/controller/common/place.js";
 import { Reconciler } from "../../../../src/controller/experiment/reconciler.js";
 import { isOptedIn } from "../../../../src/api/bounds.js";
 import { selectPeers } from "../../../../src/selection/peers.js";
@@ -74,7 +74,7 @@ export class Controller {
       clock: world.time,
       limits: world.limits,
       wake: this.#wake,
-      onError: (_, error) => world.errors.push(error),
+      onError: (error) => world.errors.push(error),
     };
   }
 

@@ -1,6 +1,6 @@
 // The Schedule reconciler on a passed-in clock, with an API server, a cache and runs that are kept in memory.
 import { parseDuration } from "../../../../src/api/duration.js";
-import { placeOf } from "../../../../src/controller/common/objects.js";
+import { placeOf } from "../../../../src/controller/common/place.js";
 import { Reconciler } from "../../../../src/controller/schedule/reconciler.js";
 import { ApiError } from "../../../../src/kube/errors.js";
 import { chaosObject, pause } from "../../../support/chaos-objects.js";

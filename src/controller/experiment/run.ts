@@ -7,16 +7,16 @@ import { Ledger } from "./ledger.js";
 import { objectInView } from "./locate.js";
 import { lateCallMs, passGapMs } from "./pace.js";
 import { Peering } from "./peering.js";
-import { isChosen, isHeld, isReady, needsClaim, nextStep, nextTurnAt, type Situation } from "./plan.js";
+import { isChosen, isOutstanding, mayCall, needsClaim, nextCall, nextTurnAt, type Situation } from "./plan.js";
 import type { Address, Ports } from "./ports.js";
 import { Saving } from "./saving.js";
 import { Selecting } from "./selecting.js";
 import { statusOf } from "./status.js";
 import { Stored } from "./stored.js";
-import { intentOf, isOver, termsOf, type Terms } from "./terms.js";
+import { intentOf, wantsEnd, termsOf, type Terms } from "./terms.js";
 
 /** Takes one experiment through its life. A pass waits for nothing: it starts effects, whose ends ask for the next. */
-export class Driver implements Context {
+export class ExperimentRun implements Context {
   readonly stored: Stored;
   readonly terms: Terms;
   readonly ledger: Ledger;
@@ -57,7 +57,7 @@ export class Driver implements Context {
   }
 
   onError(error: unknown): void {
-    this.ports.onError(this.stored.key, error);
+    this.ports.onError(error, this.stored.key);
   }
 
   /** Something has changed in one namespace, or in any. */
@@ -72,19 +72,19 @@ export class Driver implements Context {
     const situation = this.situation();
     this.#updateTargets(situation);
     const selectionAt = this.#selecting.advance(situation);
-    const stepAt = ledger.entries.reduce((first, entry) => Math.min(first, this.#plan(entry, situation)), Infinity);
+    const turnAt = ledger.entries.reduce((first, entry) => Math.min(first, this.#plan(entry, situation)), Infinity);
     const callsAt = this.#calls.advance();
     // The first status waits for the first selection, so that one write is enough before the first call.
     const isEarly = situation.intent === "Run" && ledger.size === 0 && !this.#selecting.hasAnswered;
     const savingAt = this.#saving.advance(isEarly ? undefined : this.#status(situation));
-    const endAt = isOver(situation.intent) ? Infinity : situation.now + terms.end - this.ports.clock.timeOfDay();
-    return Math.min(Math.max(stepAt, situation.now + passGapMs(ledger.size)), selectionAt, callsAt, savingAt, endAt);
+    const endAt = wantsEnd(situation.intent) ? Infinity : situation.now + terms.end - this.ports.clock.timeOfDay();
+    return Math.min(Math.max(turnAt, situation.now + passGapMs(ledger.size)), selectionAt, callsAt, savingAt, endAt);
   }
 
   /** The object is gone, and so is every fault that it had. */
   get isDone(): boolean {
     const situation = this.situation();
-    return this.stored.isGone && !this.ledger.entries.some((entry) => isHeld(entry, situation));
+    return this.stored.isGone && !this.ledger.entries.some((entry) => isOutstanding(entry, situation));
   }
 
   stop(): void {
@@ -116,9 +116,10 @@ export class Driver implements Context {
   #updateTargets(situation: Situation): void {
     const { ledger, terms } = this;
     for (const entry of ledger.entries) this.#look(entry, situation);
-    if (isOver(situation.intent)) return;
+    if (wantsEnd(situation.intent)) return;
     if (terms.ending !== "once") {
-      for (const entry of ledger.entries) if (!isChosen(entry) && !isHeld(entry, situation)) ledger.forget(entry);
+      for (const entry of ledger.entries)
+        if (!isChosen(entry) && !isOutstanding(entry, situation)) ledger.forget(entry);
     }
     for (const entry of ledger.admit()) this.#look(entry, situation);
   }
@@ -136,14 +137,14 @@ export class Driver implements Context {
   /** Claims the target or queues its call. Returns when to come again. */
   #plan(entry: Entry, situation: Situation): number {
     if (entry.isCalling) return nextTurnAt(entry, undefined, situation);
-    const step = nextStep(entry, situation);
-    const isClaimed = needsClaim(step, situation);
+    const call = nextCall(entry, situation);
+    const isClaimed = needsClaim(call, situation);
     if (isClaimed && !entry.claim) this.#calls.prepare(entry);
     entry.claim = isClaimed ? (entry.claim ?? "wanted") : undefined;
     // So a resumed experiment does not sit out an old back-off.
-    if (!step) entry.attempt = undefined;
-    if (isReady(entry, step, situation)) this.#calls.add(entry);
-    return nextTurnAt(entry, step, situation);
+    if (!call) entry.attempt = undefined;
+    if (mayCall(entry, call, situation)) this.#calls.add(entry);
+    return nextTurnAt(entry, call, situation);
   }
 
   #status(situation: Situation): ExperimentStatus {

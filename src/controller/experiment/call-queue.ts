@@ -4,11 +4,11 @@ import type { Ports } from "./ports.js";
 const width = 128;
 /** A call that takes longer is slow, and gives up its place. */
 const patienceMs = 1000;
-/** If no call has ended for so long, the lane is full of slow ones, and they all give up their places. */
+/** If no call has ended for so long, the queue is full of slow ones, and they all give up their places. */
 const stallMs = 50;
 
 /** Makes calls a few at a time. A hung one is passed by, until `most` are under way. */
-export class Lane<Item> {
+export class CallQueue<Item> {
   readonly underWay = new Set<Promise<void>>();
   readonly #waiting = new Set<Item>();
   /** The calls that hold a place, oldest first, with when they began. */

@@ -1,9 +1,9 @@
-import type { Experiment, ExperimentStatus } from "../api/experiment.js";
-import type { Pod, Service } from "../api/kubernetes.js";
-import { paths, type KubeClient } from "../kube/client.js";
-import type { Address, Store } from "./experiment/ports.js";
-import type { Objects } from "./common/objects.js";
-import { trimPod, trimService } from "./common/trim.js";
+import type { Experiment, ExperimentStatus } from "../../api/experiment.js";
+import type { Pod, Service } from "../../api/kubernetes.js";
+import { paths, type KubeClient } from "../../kube/client.js";
+import type { Address, Store } from "./ports.js";
+import type { Objects } from "../common/objects.js";
+import { trimPod, trimService } from "../common/trim.js";
 
 /** The cluster as the lifecycle of experiments reads and writes it. */
 export class ClusterStore implements Store {

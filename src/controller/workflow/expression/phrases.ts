@@ -12,7 +12,7 @@ export interface Facts {
 type Value = number | string | boolean;
 type Type = "a number" | "text" | "a condition";
 
-export interface Term {
+export interface Phrase {
   type: Type;
   /** Where it starts. */
   column: number;
@@ -23,21 +23,21 @@ export interface Term {
   isSlow?: true;
 }
 
-export function literal(value: Value, { column }: Token): Term {
+export function literal(value: Value, { column }: Token): Phrase {
   const type = typeof value === "number" ? "a number" : typeof value === "string" ? "text" : "a condition";
   return { type, column, run: () => value, literal: value };
 }
 
-export function condition({ column }: Pick<Term, "column">, run: (facts: Facts) => boolean): Term {
+export function condition({ column }: Pick<Phrase, "column">, run: (facts: Facts) => boolean): Phrase {
   return { type: "a condition", column, run };
 }
 
-export function demand(type: Type, term: Term, user: string): Term["run"] {
-  if (term.type === type) return term.run;
-  throw mistake(term, `${user} needs ${type}, and this is ${term.type}${remedy(type, term)}`);
+export function demand(type: Type, phrase: Phrase, user: string): Phrase["run"] {
+  if (phrase.type === type) return phrase.run;
+  throw mistake(phrase, `${user} needs ${type}, and this is ${phrase.type}${remedy(type, phrase)}`);
 }
 
-function remedy(wanted: Type, { type, literal }: Term): string {
+function remedy(wanted: Type, { type, literal }: Phrase): string {
   if (wanted === "a condition") return "; compare it with something, in parentheses if it follows a not";
   if (literal === undefined) return "";
   if (wanted === "text") return "; put it in quotes";
@@ -53,7 +53,7 @@ export const functions: Record<string, [Type, (text: string) => Value]> = {
   upper: ["text", (text) => text.toUpperCase()],
 };
 
-type Operator = (left: Term, right: Term, name: string) => Term;
+type Operator = (left: Phrase, right: Phrase, name: string) => Phrase;
 
 const ofAlike =
   (test: (left: Value, right: Value) => boolean): Operator =>
@@ -104,11 +104,11 @@ export const comparisons: Record<string, Operator> = {
 /** A log is far longer than a path. At this size, the worst pattern takes a third of a second on the longest. */
 const mostInstructions = 200;
 
-function patternOf(term: Term): (text: string) => boolean {
-  if (typeof term.literal !== "string") throw mistake(term, "matches needs a pattern in quotes");
+function patternOf(phrase: Phrase): (text: string) => boolean {
+  if (typeof phrase.literal !== "string") throw mistake(phrase, "matches needs a pattern in quotes");
   try {
-    return compileRegex(term.literal, mostInstructions);
+    return compileRegex(phrase.literal, mostInstructions);
   } catch (error) {
-    throw error instanceof InputError ? mistake(term, `this pattern cannot be used: ${error.message}`) : error;
+    throw error instanceof InputError ? mistake(phrase, `this pattern cannot be used: ${error.message}`) : error;
   }
 }
