@@ -2,7 +2,7 @@ import { BadArgument, Failure } from "./common/errors.js";
 import { show } from "./format/verbs.js";
 import type { Apply } from "./functions/signature.js";
 import type { Options } from "./runtime/handlebars.js";
-import type { Run, Scope } from "./runtime/run.js";
+import type { Rendering, BlockContext } from "./runtime/rendering.js";
 import { Spliced, valueSegment } from "./common/spliced.js";
 import type { Assignment, Call, Constant, Control, Field, Invocation, Jump, Text, Variable } from "./syntax/tree.js";
 import {
@@ -31,131 +31,131 @@ export interface ShortCircuit extends Pick<Application, "piped" | "site"> {
 
 export type HelperName = keyof typeof helpers;
 
-/** Go's semantics, as Handlebars helpers. Statements write segments to the run and return nothing. */
+/** Go's semantics, as Handlebars helpers. Statements write segments to the rendering and return nothing. */
 export const helpers = {
-  text(this: Scope, id: number): void {
-    const { text, site } = this.run.reach(id) as Text;
-    this.run.emit({ kind: "text", text, line: site.line });
+  text(this: BlockContext, id: number): void {
+    const { text, site } = this.rendering.reach(id) as Text;
+    this.rendering.emit({ kind: "text", text, line: site.line });
   },
 
-  print(this: Scope, id: number, value: Value): void {
-    const { run } = this;
-    run.reach(id);
-    if (value instanceof Spliced) for (const segment of value.segments) run.emit(segment);
-    else if (value === null) throw new Absent(run.site.action).failure();
-    else run.emit(valueSegment(show(value, run), run.site));
+  print(this: BlockContext, id: number, value: Value): void {
+    const { rendering } = this;
+    rendering.reach(id);
+    if (value instanceof Spliced) for (const segment of value.segments) rendering.emit(segment);
+    else if (value === null) throw new Absent(rendering.site.action).failure();
+    else rendering.emit(valueSegment(show(value, rendering), rendering.site));
   },
 
-  keep(this: Scope, id: number, value: Value): void {
-    this.run.reach(id);
-    this.run.kept = value;
+  keep(this: BlockContext, id: number, value: Value): void {
+    this.rendering.reach(id);
+    this.rendering.kept = value;
   },
 
-  template(this: Scope, id: number, dot: Value): void {
-    const { name } = this.run.reach(id) as Invocation;
-    this.run.invoke(name, dot);
+  template(this: BlockContext, id: number, dot: Value): void {
+    const { name } = this.rendering.reach(id) as Invocation;
+    this.rendering.invoke(name, dot);
   },
 
-  if(this: Scope, id: number, value: Value, { fn, inverse }: Options<Scope>): void {
-    this.run.reach(id);
-    this.run.enter(isTrue(value, this.run) ? fn : inverse, this);
+  if(this: BlockContext, id: number, value: Value, { fn, inverse }: Options<BlockContext>): void {
+    this.rendering.reach(id);
+    this.rendering.enter(isTrue(value, this.rendering) ? fn : inverse, this);
   },
 
-  with(this: Scope, id: number, dot: Value, { fn, inverse }: Options<Scope>): void {
-    const { run, variables } = this;
-    run.reach(id);
-    if (isTrue(dot, run)) run.enter(fn, { run, dot, variables });
-    else run.enter(inverse, this);
+  with(this: BlockContext, id: number, dot: Value, { fn, inverse }: Options<BlockContext>): void {
+    const { rendering, variables } = this;
+    rendering.reach(id);
+    if (isTrue(dot, rendering)) rendering.enter(fn, { rendering, dot, variables });
+    else rendering.enter(inverse, this);
   },
 
-  range(this: Scope, id: number, value: Value, { fn, inverse }: Options<Scope>): void {
-    const { run, variables } = this;
-    const node = run.reach(id) as Control;
+  range(this: BlockContext, id: number, value: Value, { fn, inverse }: Options<BlockContext>): void {
+    const { rendering, variables } = this;
+    const node = rendering.reach(id) as Control;
     const slots = node.value.type === "assignment" && !node.value.parenthesized ? node.value.slots : [];
     const [itemSlot, keySlot] = slots.toReversed();
-    const { length, keyAt, itemAt } = sequenceOf(value, slots.length, run);
-    const scope: Scope = { run, dot: null, variables };
-    for (let index = 0; index < length && run.jump !== "break"; index++) {
-      run.jump = undefined;
-      run.reach(id);
-      scope.dot = itemAt(index) ?? new Absent(`an item of {{${node.site.action}}}`);
-      if (itemSlot !== undefined) variables[itemSlot] = scope.dot;
+    const { length, keyAt, itemAt } = sequenceOf(value, slots.length, rendering);
+    const context: BlockContext = { rendering, dot: null, variables };
+    for (let index = 0; index < length && rendering.jump !== "break"; index++) {
+      rendering.jump = undefined;
+      rendering.reach(id);
+      context.dot = itemAt(index) ?? new Absent(`an item of {{${node.site.action}}}`);
+      if (itemSlot !== undefined) variables[itemSlot] = context.dot;
       if (keySlot !== undefined) variables[keySlot] = keyAt(index);
-      run.enter(fn, scope);
+      rendering.enter(fn, context);
     }
-    if (length <= 0) run.enter(inverse, this);
+    if (length <= 0) rendering.enter(inverse, this);
     // In Go, a `continue` in the else branch reaches the loop around this one, and a `break` there does not.
-    if (length > 0 || run.jump === "break") run.jump = undefined;
+    if (length > 0 || rendering.jump === "break") rendering.jump = undefined;
   },
 
-  jump(this: Scope, id: number): void {
-    this.run.jump = (this.run.reach(id) as Jump).type;
+  jump(this: BlockContext, id: number): void {
+    this.rendering.jump = (this.rendering.reach(id) as Jump).type;
   },
 
-  unlessJumped(this: Scope, id: number, { fn }: Options<Scope>): void {
-    this.run.reach(id);
-    if (!this.run.jump) this.run.enter(fn, this);
+  unlessJumped(this: BlockContext, id: number, { fn }: Options<BlockContext>): void {
+    this.rendering.reach(id);
+    if (!this.rendering.jump) this.rendering.enter(fn, this);
   },
 
-  constant(this: Scope, id: number): Value {
-    return (this.run.reach(id) as Constant).value;
+  constant(this: BlockContext, id: number): Value {
+    return (this.rendering.reach(id) as Constant).value;
   },
 
-  dot(this: Scope, id: number): Value {
-    this.run.reach(id);
+  dot(this: BlockContext, id: number): Value {
+    this.rendering.reach(id);
     return this.dot;
   },
 
-  variable(this: Scope, id: number): Value {
-    const { name, slot } = this.run.reach(id) as Variable;
+  variable(this: BlockContext, id: number): Value {
+    const { name, slot } = this.rendering.reach(id) as Variable;
     const value = this.variables[slot];
     if (value === undefined) throw new Failure(`undefined variable ${name}: its declaration was skipped`);
     return value;
   },
 
-  assignment(this: Scope, id: number, value: Value): Value {
-    for (const slot of (this.run.reach(id) as Assignment).slots) this.variables[slot] = value;
+  assignment(this: BlockContext, id: number, value: Value): Value {
+    for (const slot of (this.rendering.reach(id) as Assignment).slots) this.variables[slot] = value;
     return value;
   },
 
-  dotField(this: Scope, id: number): Value {
-    return fieldOf(this.dot, this.run.reach(id) as Field, this.run);
+  dotField(this: BlockContext, id: number): Value {
+    return fieldOf(this.dot, this.rendering.reach(id) as Field, this.rendering);
   },
 
-  field(this: Scope, id: number, receiver: Value): Value {
-    return fieldOf(receiver, this.run.reach(id) as Field, this.run);
+  field(this: BlockContext, id: number, receiver: Value): Value {
+    return fieldOf(receiver, this.rendering.reach(id) as Field, this.rendering);
   },
 
-  call(this: Scope, id: number, ...params: Value[]): Value {
-    const { run } = this;
-    const { name, apply, piped, source } = run.reach(id) as Application;
+  call(this: BlockContext, id: number, ...params: Value[]): Value {
+    const { rendering } = this;
+    const { name, apply, piped, source } = rendering.reach(id) as Application;
     params.pop(); // Handlebars' options
     if (piped && params.length > 1) params.push(params.shift() ?? null);
     try {
-      return apply(params, run) ?? new Absent(source);
+      return apply(params, rendering) ?? new Absent(source);
     } catch (error) {
       throw error instanceof BadArgument ? new Failure(`${name}: ${error.message}`) : error;
     }
   },
 
-  shortCircuit(this: Scope, id: number, pipedValue: Value): Value {
-    const { run } = this;
-    const { operands, stopsAt, piped } = run.reach(id) as ShortCircuit;
+  shortCircuit(this: BlockContext, id: number, pipedValue: Value): Value {
+    const { rendering } = this;
+    const { operands, stopsAt, piped } = rendering.reach(id) as ShortCircuit;
     for (const operand of operands) {
-      run.routine(operand, this);
-      if (isTrue(run.kept, run) === stopsAt) return run.kept;
+      rendering.routine(operand, this);
+      if (isTrue(rendering.kept, rendering) === stopsAt) return rendering.kept;
     }
-    return piped ? pipedValue : run.kept;
+    return piped ? pipedValue : rendering.kept;
   },
 };
 
-function fieldOf(receiver: Value, { names, source }: Field, run: Run): Value {
-  run.spend(names.length);
+function fieldOf(receiver: Value, { names, source }: Field, rendering: Rendering): Value {
+  rendering.spend(names.length);
   let value = receiver;
   for (const name of names) {
     if (isNil(value)) break;
     if (!isMap(value)) throw new Failure(`${source}: ${describeKind(value)} has no field "${name}"`);
-    value = run.member(value, name);
+    value = rendering.member(value, name);
   }
   return value ?? new Absent(source);
 }
@@ -168,11 +168,11 @@ interface Sequence {
 
 const itself = (index: number): number => index;
 
-function sequenceOf(value: Value, variables: number, run: Run): Sequence {
-  run.spend(6);
+function sequenceOf(value: Value, variables: number, rendering: Rendering): Sequence {
+  rendering.spend(6);
   if (Array.isArray(value)) return { length: value.length, keyAt: itself, itemAt: (index) => value[index] };
   if (isMap(value)) {
-    const entries = sortedEntries(value, run);
+    const entries = sortedEntries(value, rendering);
     return {
       length: entries.length,
       keyAt: (index) => entries[index]?.[0] ?? "",

@@ -1,7 +1,7 @@
 import { functions } from "./functions/index.js";
 import { compileBlocks, helperCall, type HelperCall, type Program } from "./runtime/handlebars.js";
 import { helpers, type Application, type HelperName, type ShortCircuit } from "./helpers.js";
-import type { Executable, Scope } from "./runtime/run.js";
+import type { Executable, BlockContext } from "./runtime/rendering.js";
 import type { Call, Control, Expression, Site, Statement, Tree } from "./syntax/tree.js";
 
 /**
@@ -16,7 +16,7 @@ export function lower({ main, definitions }: Tree): Executable {
   return {
     nodes,
     sites: nodes.map(({ site }) => site),
-    routines: compileBlocks<Scope>(programs, helpers),
+    routines: compileBlocks<BlockContext>(programs, helpers),
     entry,
     named,
   };

@@ -2,7 +2,7 @@ import { limits } from "./common/limits.js";
 import type { Call, Control, Expression, Statement, Tree } from "./syntax/tree.js";
 import { plain } from "./common/values.js";
 
-export interface Read {
+interface Read {
   name: string;
   /** Where it is first needed, or else first read. */
   line: number;

@@ -24,7 +24,7 @@ export const limits = {
 const charactersPerStep = 16;
 
 /** The steps that one rendering has left. Work is paid for before it is done. */
-export class Budget {
+export class WorkBudget {
   private spent = 0;
   private allowed: number = limits.steps;
   private measured = false;

@@ -1,7 +1,7 @@
 import { printed, printedOf, type Segment, type TextSegment, type ValueSegment } from "./segment.js";
 
 /** The action that made a segment. */
-export interface Origin {
+export interface SegmentOrigin {
   line: number;
   action: string;
 }
@@ -20,7 +20,7 @@ export class Spliced {
   }
 }
 
-export function valueSegment(text: string, { line, action }: Origin): ValueSegment {
+export function valueSegment(text: string, { line, action }: SegmentOrigin): ValueSegment {
   return { kind: "value", text, line, action };
 }
 
@@ -28,14 +28,14 @@ export function generatedText(text: string, { line }: { line: number }): TextSeg
   return { kind: "text", text, line, generated: true };
 }
 
-export function segmentsOf(text: string | Spliced, origin: Origin): readonly Segment[] {
+export function segmentsOf(text: string | Spliced, origin: SegmentOrigin): readonly Segment[] {
   return typeof text === "string" ? [valueSegment(text, origin)] : text.segments;
 }
 
-export type ShellMark = ValueSegment["shell"];
+type ShellMark = ValueSegment["shell"];
 
 /** One value, which keeps the mark if there is one. */
-export function marked(text: string, shell: ShellMark, { line, action }: Origin): string | Spliced {
+export function marked(text: string, shell: ShellMark, { line, action }: SegmentOrigin): string | Spliced {
   return shell ? new Spliced([{ kind: "value", text, shell, line, action }]) : text;
 }
 

@@ -1,5 +1,5 @@
 import { BadArgument, Failure } from "./errors.js";
-import type { Budget } from "./limits.js";
+import type { WorkBudget } from "./limits.js";
 import { Spliced } from "./spliced.js";
 
 /** A float64, even when it is whole. A bare number is an int if it is a safe integer, and else a float64 too. */
@@ -64,9 +64,9 @@ export function emptyMap(): DataMap {
   return Object.create(null) as DataMap;
 }
 
-export type Kind = "nil" | "bool" | "int" | "float" | "string" | "list" | "map";
+export type ValueKind = "nil" | "bool" | "int" | "float" | "string" | "list" | "map";
 
-export function kindOf(value: Value): Kind {
+export function kindOf(value: Value): ValueKind {
   if (typeof value === "string" || value instanceof Spliced) return "string";
   if (typeof value === "boolean") return "bool";
   if (isNil(value)) return "nil";
@@ -84,33 +84,33 @@ export function wrongKind(wanted: string, value: Value): Failure {
   return value instanceof Absent ? value.failure() : new BadArgument(`expected ${wanted}, got ${describeKind(value)}`);
 }
 
-export function isTrue(value: Value, budget: Budget): boolean {
+export function isTrue(value: Value, budget: WorkBudget): boolean {
   if (typeof value !== "object") return Boolean(value);
   if (isNil(value)) return false;
   if (value instanceof Float) return value.value !== 0;
   return (value instanceof Spliced || Array.isArray(value) ? value : keysOf(value, budget)).length > 0;
 }
 
-export function keysOf(map: DataMap, budget: Budget): string[] {
+export function keysOf(map: DataMap, budget: WorkBudget): string[] {
   const keys = Object.keys(map);
   // V8 sorts the keys of a large map to list them.
   budget.spend(keys.length * (keys.length > 100 ? 16 : 2));
   return keys.filter((key) => map[key] !== undefined);
 }
 
-export function sortedEntries(map: DataMap, budget: Budget, compare = compareStrings): [string, Data][] {
+export function sortedEntries(map: DataMap, budget: WorkBudget, compare = compareStrings): [string, Data][] {
   budget.spend(4);
   const keys = keysOf(map, budget).sort((a, b) => compare(a, b, budget));
   return keys.map((key) => [key, map[key] ?? null]);
 }
 
 /** Go orders strings by their UTF-8 bytes. JavaScript's order differs from it above U+FFFF. */
-export function compareStrings(a: string, b: string, budget: Budget): number {
+export function compareStrings(a: string, b: string, budget: WorkBudget): number {
   const at = sharedPrefix(a, b, budget);
   return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
 }
 
-export function sharedPrefix(a: string, b: string, budget: Budget): number {
+export function sharedPrefix(a: string, b: string, budget: WorkBudget): number {
   let length = 0;
   while (length < a.length && a.charCodeAt(length) === b.charCodeAt(length)) length++;
   budget.spend(1 + length / 8);

@@ -1,10 +1,10 @@
 import type { Json, JsonObject } from "../../api/json.js";
-import type { Budget } from "../common/limits.js";
+import type { WorkBudget } from "../common/limits.js";
 import { emptyMap, Float, isMap, isNil, sortedEntries, type Data } from "../common/values.js";
 import { codeOf, hex } from "./quote.js";
 
 /** The JSON text that Go writes: keys in order, and the characters of HTML escaped. */
-export function jsonText(value: Data, budget: Budget, depth = 0): string {
+export function jsonText(value: Data, budget: WorkBudget, depth = 0): string {
   budget.visit(depth);
   budget.spend(8);
   const write = (item: Data): string => jsonText(item, budget, depth + 1);
@@ -33,7 +33,7 @@ export function jsonOf(value: Data): Json {
 }
 
 /** As in Sprig, text that is not JSON gives nil, and every number is a float. */
-export function parseJson(text: string, budget: Budget): Data {
+export function parseJson(text: string, budget: WorkBudget): Data {
   budget.spend(300 + text.length);
   try {
     return withFloats(JSON.parse(text) as Data, budget, 0);
@@ -43,7 +43,7 @@ export function parseJson(text: string, budget: Budget): Data {
   }
 }
 
-function withFloats(value: Data, budget: Budget, depth: number): Data {
+function withFloats(value: Data, budget: WorkBudget, depth: number): Data {
   budget.visit(depth);
   if (typeof value === "number") {
     if (!Number.isFinite(value)) throw new SyntaxError("number out of range");

@@ -1,4 +1,4 @@
-import type { Budget } from "../common/limits.js";
+import type { WorkBudget } from "../common/limits.js";
 import { Spliced } from "../common/spliced.js";
 import { isInt, plain, type Value } from "../common/values.js";
 import { directiveOf, type Directive } from "./scalars.js";
@@ -8,10 +8,10 @@ import { format, showTyped } from "./verbs.js";
 const widest = 1_000_000;
 
 /** A run of the format's own text, or what a directive printed. An argument that passes unchanged stays as it was. */
-export type Piece = { literal: string } | string | Spliced;
+type Piece = { literal: string } | string | Spliced;
 
 /** Go's fmt.Sprintf, in pieces. */
-export function printf(template: string, args: Value[], budget: Budget): Piece[] {
+export function printf(template: string, args: Value[], budget: WorkBudget): Piece[] {
   return new Printer(template, args, budget).print();
 }
 
@@ -26,7 +26,7 @@ class Printer {
   constructor(
     private readonly template: string,
     private readonly args: Value[],
-    private readonly budget: Budget,
+    private readonly budget: WorkBudget,
   ) {}
 
   print(): Piece[] {

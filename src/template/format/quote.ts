@@ -1,5 +1,5 @@
 import { own } from "../../api/json.js";
-import type { Budget } from "../common/limits.js";
+import type { WorkBudget } from "../common/limits.js";
 
 const named = { "\x07": "a", "\b": "b", "\t": "t", "\n": "n", "\v": "v", "\f": "f", "\r": "r", "\\": "\\" };
 const notAscii = /["'\\]|[^ -~]/gu;
@@ -18,7 +18,7 @@ export function codeOf(character: string): number {
 }
 
 /** A Go string or character literal. */
-export function goQuote(text: string, budget: Budget, quote = '"', asciiOnly = false): string {
+export function goQuote(text: string, budget: WorkBudget, quote = '"', asciiOnly = false): string {
   const escaped = budget.escape(text, notAscii, (character) => {
     const code = codeOf(character);
     const letter = character === quote ? quote : own(named, character);

@@ -1,4 +1,4 @@
-import type { Budget } from "../common/limits.js";
+import type { WorkBudget } from "../common/limits.js";
 import { isScalar } from "../syntax/literals.js";
 import { formatFloat } from "./float.js";
 import { codeOf, goQuote, hex, isPrintable } from "./quote.js";
@@ -41,7 +41,7 @@ function zeroWidth({ flags, width = 0 }: Directive, sign: string): number {
 }
 
 /** This and the next two give nothing for a verb that does not suit the type. */
-export function formatInteger(value: number | bigint, directive: Directive, budget: Budget): string | undefined {
+export function formatInteger(value: number | bigint, directive: Directive, budget: WorkBudget): string | undefined {
   const { verb, flags, precision } = directive;
   const base = bases[verb];
   if (base === undefined) return formatCharacter(value, directive, budget);
@@ -53,7 +53,7 @@ export function formatInteger(value: number | bigint, directive: Directive, budg
   return pad(verb === "X" ? text.toUpperCase() : text, directive, " ");
 }
 
-function formatCharacter(value: number | bigint, directive: Directive, budget: Budget): string | undefined {
+function formatCharacter(value: number | bigint, directive: Directive, budget: WorkBudget): string | undefined {
   const { verb, flags, precision = 0 } = directive;
   const valid = isScalar(Number(value));
   const character = valid ? String.fromCodePoint(Number(value)) : "\ufffd";
@@ -65,7 +65,7 @@ function formatCharacter(value: number | bigint, directive: Directive, budget: B
   return pad(`U+${digits.padStart(Math.max(precision, 4), "0")}${shown}`, directive, " ");
 }
 
-export function formatReal(value: number, directive: Directive, budget: Budget): string | undefined {
+export function formatReal(value: number, directive: Directive, budget: WorkBudget): string | undefined {
   const { verb, flags, precision } = directive;
   if (!"vbeEfFgGxX".includes(verb)) return undefined;
   // Exact digits come from big integers, which grow with the exponent.
@@ -86,7 +86,7 @@ function withPoint(text: string, significant: number): string {
   return mantissa + (mantissa.includes(".") ? "" : ".") + zeros + text.slice(mantissa.length);
 }
 
-export function formatString(value: string, directive: Directive, budget: Budget): string | undefined {
+export function formatString(value: string, directive: Directive, budget: WorkBudget): string | undefined {
   const { verb, flags, precision, goSyntax } = directive;
   if (verb === "x" || verb === "X") return pad(hexBytes(value, directive, budget), directive);
   if (!"vsq".includes(verb)) return undefined;
@@ -103,7 +103,7 @@ function firstCharacters(text: string, count: number): string {
   return text.slice(0, end);
 }
 
-function hexBytes(value: string, { verb, flags, precision }: Directive, budget: Budget): string {
+function hexBytes(value: string, { verb, flags, precision }: Directive, budget: WorkBudget): string {
   const bytes = Buffer.from(value).subarray(0, precision);
   budget.spend(10 + 4 * bytes.length);
   const prefix = flags.includes("#") && bytes.length > 0 ? "0x" : "";

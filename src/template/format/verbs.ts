@@ -1,4 +1,4 @@
-import type { Budget } from "../common/limits.js";
+import type { WorkBudget } from "../common/limits.js";
 import {
   Absent,
   floatOf,
@@ -8,11 +8,11 @@ import {
   sortedEntries,
   type Data,
   type DataMap,
-  type Kind,
+  type ValueKind,
 } from "../common/values.js";
 import { directiveOf, formatInteger, formatReal, formatString, pad, type Directive } from "./scalars.js";
 
-const goTypes: Record<Kind, string> = {
+const goTypes: Record<ValueKind, string> = {
   nil: "<nil>",
   bool: "bool",
   int: "int",
@@ -25,19 +25,19 @@ const goTypes: Record<Kind, string> = {
 const plainly = directiveOf("");
 
 /** What Go's `%v` prints. */
-export function show(value: Data, budget: Budget): string {
+export function show(value: Data, budget: WorkBudget): string {
   if (typeof value === "string") return value;
   return isInt(value) ? value.toString() : format(value, plainly, budget);
 }
 
 /** `type=value`, as fmt's complaints have it. */
-export function showTyped(value: Data, budget: Budget, directive = plainly): string {
+export function showTyped(value: Data, budget: WorkBudget, directive = plainly): string {
   return value === null
     ? goTypes.nil
     : `${goTypes[kindOf(value)]}=${format(value, { ...directive, verb: "v" }, budget)}`;
 }
 
-export function format(value: Data, directive: Directive, budget: Budget, depth = 0): string {
+export function format(value: Data, directive: Directive, budget: WorkBudget, depth = 0): string {
   if (value instanceof Absent) throw value.failure();
   const { verb, width = 0, precision = 0 } = directive;
   budget.visit(depth);
@@ -47,7 +47,7 @@ export function format(value: Data, directive: Directive, budget: Budget, depth 
   return formatKind(value, directive, budget, depth) ?? `%!${verb}(${showTyped(value, budget, directive)})`;
 }
 
-function formatKind(value: Data, directive: Directive, budget: Budget, depth: number): string | undefined {
+function formatKind(value: Data, directive: Directive, budget: WorkBudget, depth: number): string | undefined {
   const { verb } = directive;
   if (verb === "w" || verb === "p") return undefined;
   if (typeof value === "string") return formatString(value, directive, budget);
@@ -60,7 +60,7 @@ function formatKind(value: Data, directive: Directive, budget: Budget, depth: nu
 }
 
 /** The verb applies to each item. */
-function formatCollection(value: Data[] | DataMap, directive: Directive, budget: Budget, depth: number): string {
+function formatCollection(value: Data[] | DataMap, directive: Directive, budget: WorkBudget, depth: number): string {
   const item = (inner: Data): string => format(inner, directive, budget, depth + 1);
   budget.spend(6);
   const items = Array.isArray(value)

@@ -1,5 +1,5 @@
 import { own } from "../../api/json.js";
-import type { Budget } from "../common/limits.js";
+import type { WorkBudget } from "../common/limits.js";
 import { parseInteger } from "../syntax/literals.js";
 import { codeOf, hex } from "./quote.js";
 
@@ -23,7 +23,7 @@ const letters: Record<number, string> = {
 };
 
 /** A string on one line, in the style that Helm picks for it. */
-export function yamlLine(text: string, budget: Budget): string {
+export function yamlLine(text: string, budget: WorkBudget): string {
   budget.spend(2 + text.length / 16);
   if (simple.test(text) && !keyword.test(text)) return text;
   budget.spend(6 + text.length / 8);
@@ -47,7 +47,7 @@ function escapeCharacter(character: string): string {
 }
 
 /** How Helm spreads a string over lines, given its `yamlLine`, where it starts, and the margin of further lines. */
-export function yamlLines(text: string, line: string, column: number, margin: number, budget: Budget): string {
+export function yamlLines(text: string, line: string, column: number, margin: number, budget: WorkBudget): string {
   const isBlock = text.includes("\n") && !unprintable.test(text) && !/ (?:\n|$)/.test(text);
   if (!isBlock && (column + line.length <= lineWidth || !line.includes(" "))) return line;
   budget.spend(text.length / 4);
@@ -56,7 +56,7 @@ export function yamlLines(text: string, line: string, column: number, margin: nu
 }
 
 /** The last line break is left to whatever follows. */
-function block(text: string, newline: string, budget: Budget): string {
+function block(text: string, newline: string, budget: WorkBudget): string {
   const indentHint = /^[ \n]/.test(text) ? "2" : "";
   const ended = text.endsWith("\n");
   const chomping = !ended ? "-" : text === "\n" || text.endsWith("\n\n") ? "+" : "";
@@ -65,7 +65,7 @@ function block(text: string, newline: string, budget: Budget): string {
   return `|${indentHint}${chomping}${budget.join(lines.map((line) => (line === "" ? "\n" : newline + line)))}`;
 }
 
-function folded(line: string, firstColumn: number, newline: string, budget: Budget): string {
+function folded(line: string, firstColumn: number, newline: string, budget: WorkBudget): string {
   const doubleQuoted = line.startsWith('"');
   const quotes = doubleQuoted || line.startsWith("'") ? 1 : 0;
   const parts: string[] = [];

@@ -1,6 +1,6 @@
-import type { Budget } from "../common/limits.js";
+import type { WorkBudget } from "../common/limits.js";
 import type { Segment, ValueSegment } from "../common/segment.js";
-import { generatedText, type Origin } from "../common/spliced.js";
+import { generatedText, type SegmentOrigin } from "../common/spliced.js";
 import { floatOf, isMap, sharedPrefix, sortedEntries, type Data } from "../common/values.js";
 import { jsonText } from "./json.js";
 import { show } from "./verbs.js";
@@ -10,7 +10,7 @@ import { yamlLine, yamlLines } from "./yaml-string.js";
 const longestSimpleKey = 128;
 
 /** Helm's `toYaml`. Every string and key is a value segment, and the rest is text. */
-export function yamlSegments(value: Data, origin: Origin, budget: Budget): Segment[] {
+export function yamlSegments(value: Data, origin: SegmentOrigin, budget: WorkBudget): Segment[] {
   return new Writer(origin, budget).document(value);
 }
 
@@ -20,8 +20,8 @@ class Writer {
   private pending = "";
 
   constructor(
-    private readonly origin: Origin,
-    private readonly budget: Budget,
+    private readonly origin: SegmentOrigin,
+    private readonly budget: WorkBudget,
   ) {}
 
   document(value: Data): Segment[] {
@@ -120,7 +120,7 @@ class Writer {
 const letter = /\p{L}/u;
 
 /** The order of Go's YAML library: letters after everything else, and runs of digits by their value. */
-function compareKeys(a: string, b: string, budget: Budget): number {
+function compareKeys(a: string, b: string, budget: WorkBudget): number {
   const at = sharedPrefix(a, b, budget);
   if (at === a.length || at === b.length) return a.length - b.length;
   const byCode = (a.codePointAt(at) ?? 0) - (b.codePointAt(at) ?? 0);

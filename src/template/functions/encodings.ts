@@ -22,29 +22,29 @@ export const encodings: Library = {
     return encodeURIComponent(/\p{Cs}/u.test(character) ? "\ufffd" : character);
   }),
 
-  toYaml: fixed([data], (value, run) => new Spliced(yamlSegments(value, run.site, run))),
-  toJson: fixed([data], (value, run) => {
-    const { line, action } = run.site;
-    return new Spliced([{ kind: "value", text: jsonText(value, run), alone: jsonOf(value), line, action }]);
+  toYaml: fixed([data], (value, rendering) => new Spliced(yamlSegments(value, rendering.site, rendering))),
+  toJson: fixed([data], (value, rendering) => {
+    const { line, action } = rendering.site;
+    return new Spliced([{ kind: "value", text: jsonText(value, rendering), alone: jsonOf(value), line, action }]);
   }),
   fromJson: fixed([string], parseJson),
-  b64enc: fixed([string], (text, run) => {
-    run.spend(10 + text.length / 8);
+  b64enc: fixed([string], (text, rendering) => {
+    rendering.spend(10 + text.length / 8);
     return Buffer.from(text).toString("base64");
   }),
-  sha256sum: fixed([string], (text, run) => {
-    run.spend(100 + text.length / 4);
+  sha256sum: fixed([string], (text, rendering) => {
+    rendering.spend(100 + text.length / 4);
     return createHash("sha256").update(text).digest("hex");
   }),
 };
 
 function escaper(pattern: RegExp, replace: (character: string) => string): TemplateFunction {
-  return variadic([], data, (values, run) => {
+  return variadic([], data, (values, rendering) => {
     // Here Go takes nil for the string that it prints for it.
     const parts = printParts(
       values.map((value) => value ?? "<no value>"),
-      run,
+      rendering,
     );
-    return run.escape(run.join(parts.map(string)), pattern, replace);
+    return rendering.escape(rendering.join(parts.map(string)), pattern, replace);
   });
 }

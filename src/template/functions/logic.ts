@@ -1,5 +1,5 @@
 import { BadArgument, Failure } from "../common/errors.js";
-import type { Budget } from "../common/limits.js";
+import type { WorkBudget } from "../common/limits.js";
 import {
   Absent,
   compareStrings,
@@ -21,22 +21,28 @@ const longestMessage = 1000;
 export const logic: Library = {
   and: { least: 1, most: Infinity },
   or: { least: 1, most: Infinity },
-  not: fixed([kept], (value, run) => !isTrue(value, run)),
-  eq: variadic([data, data], data, (a, b, others, run) => [b, ...others].some((other) => equals(a, other, run))),
-  ne: fixed([data, data], (a, b, run) => !equals(a, b, run)),
-  lt: fixed([data, data], (a, b, run) => compare(a, b, run) < 0),
-  le: fixed([data, data], (a, b, run) => compare(a, b, run) <= 0),
-  gt: fixed([data, data], (a, b, run) => compare(a, b, run) > 0),
-  ge: fixed([data, data], (a, b, run) => compare(a, b, run) >= 0),
+  not: fixed([kept], (value, rendering) => !isTrue(value, rendering)),
+  eq: variadic([data, data], data, (a, b, others, rendering) =>
+    [b, ...others].some((other) => equals(a, other, rendering)),
+  ),
+  ne: fixed([data, data], (a, b, rendering) => !equals(a, b, rendering)),
+  lt: fixed([data, data], (a, b, rendering) => compare(a, b, rendering) < 0),
+  le: fixed([data, data], (a, b, rendering) => compare(a, b, rendering) <= 0),
+  gt: fixed([data, data], (a, b, rendering) => compare(a, b, rendering) > 0),
+  ge: fixed([data, data], (a, b, rendering) => compare(a, b, rendering) >= 0),
   // Go has it, but no value here is a function.
   call: variadic([kept], kept, (callee) => {
     throw wrongKind("a function", callee);
   }),
 
-  empty: fixed([kept], (value, run) => !isTrue(value, run)),
-  default: variadic([kept], kept, (fallback, [given = null], run) => (isTrue(given, run) ? given : fallback)),
-  coalesce: variadic([], kept, (values, run) => {
-    return values.find((value) => isTrue(value, run)) ?? values.findLast((value) => value instanceof Absent) ?? null;
+  empty: fixed([kept], (value, rendering) => !isTrue(value, rendering)),
+  default: variadic([kept], kept, (fallback, [given = null], rendering) =>
+    isTrue(given, rendering) ? given : fallback,
+  ),
+  coalesce: variadic([], kept, (values, rendering) => {
+    return (
+      values.find((value) => isTrue(value, rendering)) ?? values.findLast((value) => value instanceof Absent) ?? null
+    );
   }),
   ternary: fixed([kept, kept, bool], (ifTrue, ifFalse, condition) => (condition ? ifTrue : ifFalse)),
   required: fixed([string, kept], (message, value) => {
@@ -48,13 +54,13 @@ export const logic: Library = {
   }),
 };
 
-function equals(a: Data, b: Data, budget: Budget): boolean {
+function equals(a: Data, b: Data, budget: WorkBudget): boolean {
   if (isNil(a) || isNil(b)) return isNil(a) && isNil(b);
   if (typeof a === typeof b && (typeof a === "string" || typeof a === "boolean")) return a === b;
   return compare(a, b, budget) === 0;
 }
 
-function compare(a: Data, b: Data, budget: Budget): number {
+function compare(a: Data, b: Data, budget: WorkBudget): number {
   if (typeof a === "string" && typeof b === "string") return compareStrings(a, b, budget);
   if (isInt(a) && isInt(b)) return a < b ? -1 : Number(a > b);
   const [x, y] = [floatOf(a), floatOf(b)];

@@ -1,8 +1,8 @@
-import type { Run } from "../runtime/run.js";
+import type { Rendering } from "../runtime/rendering.js";
 import { Spliced } from "../common/spliced.js";
 import { isInt, isMap, isNil, plain, wrongKind, type Data, type DataMap, type Value } from "../common/values.js";
 
-export type Apply = (args: Value[], run: Run) => Value;
+export type Apply = (args: Value[], rendering: Rendering) => Value;
 
 export interface TemplateFunction {
   least: number;
@@ -18,10 +18,10 @@ type Parameter<T> = (value: Value) => T;
 type Body = (...args: unknown[]) => Value;
 type Arguments<List> = { [Index in keyof List]: List[Index] extends Parameter<infer T> ? T : never };
 
-/** A function's body gets its arguments and then the run. */
+/** A function's body gets its arguments and then the rendering. */
 export function fixed<List extends Parameter<unknown>[]>(
   parameters: [...List],
-  body: (...args: [...Arguments<List>, Run]) => Value,
+  body: (...args: [...Arguments<List>, Rendering]) => Value,
 ): TemplateFunction {
   return define(parameters, undefined, body as Body);
 }
@@ -30,37 +30,37 @@ export function fixed<List extends Parameter<unknown>[]>(
 export function variadic<List extends Parameter<unknown>[], Rest>(
   parameters: [...List],
   rest: Parameter<Rest>,
-  body: (...args: [...Arguments<List>, Rest[], Run]) => Value,
+  body: (...args: [...Arguments<List>, Rest[], Rendering]) => Value,
 ): TemplateFunction {
   return define(parameters, rest, body as Body);
 }
 
 /** Every function pays for a pass over the strings that go in and come out. One that does more pays the rest itself. */
 function define(parameters: Parameter<unknown>[], rest: Parameter<unknown> | undefined, body: Body): TemplateFunction {
-  const apply: Apply = (values, run) => {
-    run.spend(8);
+  const apply: Apply = (values, rendering) => {
+    rendering.spend(8);
     const args: unknown[] = [];
     const others: unknown[] = [];
     for (const value of values) {
-      payFor(value, run);
+      payFor(value, rendering);
       const parameter = parameters[args.length];
       if (parameter) args.push(parameter(value));
       else others.push(rest?.(value));
     }
     if (rest) args.push(others);
-    args.push(run);
+    args.push(rendering);
     const result = body(...args);
-    payFor(result, run);
+    payFor(result, rendering);
     return result;
   };
   return { least: parameters.length, most: rest ? Infinity : parameters.length, apply };
 }
 
-function payFor(value: Value, run: Run): void {
-  if (typeof value === "string") run.allocate(value.length);
+function payFor(value: Value, rendering: Rendering): void {
+  if (typeof value === "string") rendering.allocate(value.length);
   else if (value instanceof Spliced) {
-    run.allocate(value.length);
-    run.spend(value.segments.length / 2);
+    rendering.allocate(value.length);
+    rendering.spend(value.segments.length / 2);
   }
 }
 

@@ -1,8 +1,8 @@
 import type { Position } from "../common/errors.js";
-import type { Origin } from "../common/spliced.js";
+import type { SegmentOrigin } from "../common/spliced.js";
 import type { Value } from "../common/values.js";
 
-export interface Site extends Position, Origin {}
+export interface Site extends Position, SegmentOrigin {}
 
 interface Node<Type extends string> {
   type: Type;
@@ -48,7 +48,7 @@ export interface Text extends Node<"text"> {
   text: string;
 }
 
-export interface Action extends Node<"action"> {
+interface Action extends Node<"action"> {
   value: Expression;
 }
 

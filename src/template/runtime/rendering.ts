@@ -1,7 +1,7 @@
 import { own } from "../../api/json.js";
 import { excerpt, Failure, Runaway } from "../common/errors.js";
 import type { Block } from "./handlebars.js";
-import { Budget, checkLength, limits } from "../common/limits.js";
+import { WorkBudget, checkLength, limits } from "../common/limits.js";
 import { printedOf, type Segment } from "../common/segment.js";
 import { Spliced } from "../common/spliced.js";
 import type { Site } from "../syntax/tree.js";
@@ -11,21 +11,21 @@ export interface Executable {
   /** What the helpers work on, by the number that each is given. */
   nodes: unknown[];
   sites: Site[];
-  routines: Block<Scope>[];
+  routines: Block<BlockContext>[];
   /** The routine of the template itself, and those of its definitions. */
   entry: number;
   named: Map<string, number>;
 }
 
 /** The Handlebars context. */
-export interface Scope {
-  run: Run;
+export interface BlockContext {
+  rendering: Rendering;
   dot: Value;
   variables: Value[];
 }
 
 /** The state of one rendering. */
-export class Run extends Budget {
+export class Rendering extends WorkBudget {
   /** Where it has got to. */
   site: Site = { line: 1, column: 1, action: "" };
   /** Set from a `break` or `continue` until its loop sees it. */
@@ -44,7 +44,7 @@ export class Run extends Budget {
   }
 
   render(): Segment[] {
-    this.routine(this.executable.entry, { run: this, dot: this.data, variables: [this.data] });
+    this.routine(this.executable.entry, { rendering: this, dot: this.data, variables: [this.data] });
     return this.output;
   }
 
@@ -61,24 +61,24 @@ export class Run extends Budget {
     this.output.push(segment);
   }
 
-  enter(block: Block<Scope>, scope: Scope): void {
+  enter(block: Block<BlockContext>, context: BlockContext): void {
     if (++this.depth > limits.depth) {
       throw new Runaway(`blocks and templates are open more than ${limits.depth} deep; look for an endless recursion`);
     }
     this.spend(2);
-    block(scope);
+    block(context);
     this.depth--;
   }
 
-  routine(id: number, scope: Scope): void {
+  routine(id: number, context: BlockContext): void {
     const block = this.executable.routines[id];
-    if (block) this.enter(block, scope);
+    if (block) this.enter(block, context);
   }
 
   invoke(name: string, dot: Value): void {
     const id = this.executable.named.get(name);
     if (id === undefined) throw new Failure(`template ${JSON.stringify(excerpt(name))} not defined`);
-    this.routine(id, { run: this, dot, variables: [dot] });
+    this.routine(id, { rendering: this, dot, variables: [dot] });
   }
 
   /** What a definition renders, as a string. */
