@@ -1,7 +1,7 @@
 import type { Pod, VolumeMount } from "./kubernetes.js";
 import { containerStatusOf } from "./records.js";
 
-export interface BrokenMount {
+interface BrokenMount {
   container: string;
   mountPath: string;
 }

@@ -61,8 +61,12 @@ export const checkSeed = wholeNumber(0, 2 ** 32 - 1);
 export const checkPort = wholeNumber(1, 65535);
 
 /** Linux allows more characters, of which some are syntax in a ruleset. */
+export function isDeviceName(name: string): boolean {
+  return /^\w[\w.-]{0,14}$/.test(name);
+}
+
 export function checkDevice(name: string): string {
-  if (/^\w[\w.-]{0,14}$/.test(name)) return name;
+  if (isDeviceName(name)) return name;
   throw new InputError(`${quoted(name)} is not a network interface; write up to 15 letters, digits and _.- as in eth0`);
 }
 

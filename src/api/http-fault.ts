@@ -1,3 +1,5 @@
+import type { Delay } from "./duration.js";
+
 export const httpTargets = ["Request", "Response"] as const;
 export const httpDirections = ["inbound", "outbound", "both"] as const;
 export const contentEncodings = ["gzip", "deflate"] as const;
@@ -5,7 +7,7 @@ export const contentEncodings = ["gzip", "deflate"] as const;
 export const httpActions = ["abort", "reset", "delay", "grpcStatus", "replace", "patch"] as const;
 
 export type HttpTarget = (typeof httpTargets)[number];
-export type HttpDirection = (typeof httpDirections)[number];
+type HttpDirection = (typeof httpDirections)[number];
 export type ContentEncoding = (typeof contentEncodings)[number];
 
 /** A header or a query parameter. A header's name is a token and its value is printable ASCII. */
@@ -100,7 +102,7 @@ export interface HttpRule {
   /** The message is held this long, which may be 0, then the client gets a TCP RST. It goes with no other action. */
   reset?: { afterMs: number };
   /** Drawn evenly from the range. The bounds may be equal, and may have fractions. */
-  delay?: { minMs: number; maxMs: number };
+  delay?: Delay;
   /**
    * The call ends with this status: in place of reaching the server for a Request, and of its answer for a Response.
    * The rule matches only requests whose Content-Type begins with application/grpc. It goes only with `delay`.

@@ -1,5 +1,5 @@
 import { InputError } from "./errors.js";
-import { checkField, unknownName, wholeNumber } from "./fault-check.js";
+import { checkField, oneOf, wholeNumber } from "./fault-check.js";
 import { fileKinds, type FileKind, type IoAttr, type Timespec } from "./io-fault.js";
 
 export interface AttrDraft extends Omit<IoAttr, "kind" | "atime" | "mtime" | "ctime"> {
@@ -21,7 +21,7 @@ export function checkAttr(draft: AttrDraft): IoAttr {
     atime: checkField("atime", draft.atime, checkTime),
     mtime: checkField("mtime", draft.mtime, checkTime),
     ctime: checkField("ctime", draft.ctime, checkTime),
-    kind: checkField("kind", draft.kind, checkKind),
+    kind: checkField("kind", draft.kind, oneOf("kind", Object.keys(fileKinds) as FileKind[])),
     perm: checkField("perm", draft.perm, wholeNumber(0, 0o7777)),
     nlink: checkField("nlink", draft.nlink, wholeNumber(0, max32)),
     uid: checkField("uid", draft.uid, wholeNumber(0, maxId)),
@@ -41,11 +41,4 @@ function checkTime({ sec = 0, nsec = 0 }: Partial<Timespec>): Timespec {
   checkField("sec", sec, wholeNumber(Number.MIN_SAFE_INTEGER));
   checkField("nsec", nsec, wholeNumber(0, 999_999_999));
   return { sec, nsec };
-}
-
-function checkKind(name: string): FileKind {
-  const kinds = Object.keys(fileKinds) as FileKind[];
-  const kind = kinds.find((known) => known === name);
-  if (!kind) throw unknownName("no kind", name, kinds);
-  return kind;
 }

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { errno } from "./errno.js";
 import { InputError } from "./errors.js";
-import { checkDelay, checkField, checkPercent, checkSeed, unknownName, wholeNumber } from "./fault-check.js";
+import { checkDelay, checkField, checkPercent, checkSeed, oneOf, unknownName, wholeNumber } from "./fault-check.js";
 import { compileGlob } from "./glob.js";
 import { checkAttr, type AttrDraft } from "./io-attr.js";
 import { fillings, ioMethods, type IoMethod, type IoMistake, type IoRule } from "./io-fault.js";
@@ -49,10 +49,8 @@ export function checkIoRule(draft: IoDraft): IoRule {
 }
 
 function checkMethods(names: readonly string[]): IoMethod[] {
-  const lowered = names.map((name) => name.toLowerCase());
-  const unknown = lowered.find((name) => !ioMethods.some((method) => method === name));
-  if (unknown !== undefined) throw unknownName("no method", unknown, ioMethods);
-  return ioMethods.filter((method) => lowered.includes(method));
+  const named = names.map((name) => name.toLowerCase()).map(oneOf("method", ioMethods));
+  return ioMethods.filter((method) => named.includes(method));
 }
 
 function checkPath(glob: string): string {
@@ -74,8 +72,7 @@ function checkVolumePath(path: string): string {
 }
 
 function checkMistake({ filling = "zero", maxOccurrences = 1, maxLength = 1 }: MistakeDraft): IoMistake {
-  const known = fillings.find((name) => name === filling);
-  if (!known) throw unknownName("no filling", filling, fillings);
+  const known = oneOf("filling", fillings)(filling);
   checkField("maxOccurrences", maxOccurrences, wholeNumber(1, mostOccurrences));
   checkField("maxLength", maxLength, wholeNumber(1));
   return { filling: known, maxOccurrences, maxLength };

@@ -1,4 +1,5 @@
 // FUSE worker threads load this file and glob.ts, so neither imports anything heavy.
+import type { Delay } from "./duration.js";
 
 /**
  * The calls that a fault can name: those of Chaos Mesh 0.9, then those that its later versions added. One request may
@@ -83,7 +84,7 @@ export interface IoRule {
   /** The most calls to hit. */
   times?: number;
   /** A hit waits this long, drawn evenly from the range. The bounds may be equal, and may have fractions. */
-  delay?: { minMs: number; maxMs: number };
+  delay?: Delay;
   /** A hit then fails with this positive error number, or with one drawn from 7 to 53. */
   errno?: number | "random";
   attr?: IoAttr;

@@ -104,7 +104,7 @@ export interface Handler {
   successThreshold?: number;
 }
 
-export interface SecurityContext {
+interface SecurityContext {
   privileged?: boolean;
   allowPrivilegeEscalation?: boolean;
   runAsUser?: number;
@@ -118,7 +118,7 @@ export interface SecurityContext {
   windowsOptions?: { hostProcess?: boolean };
 }
 
-export type Quantities = Record<string, string | number>;
+type Quantities = Record<string, string | number>;
 
 export interface Container {
   name: string;

@@ -26,6 +26,7 @@ export const taskLabel = "pillion.dev/task";
 
 /** On a Workflow that `pillion run` has made. Its value is the name in the file. */
 export const runOfLabel = "pillion.dev/run-of";
+
 /** On each object that a workflow makes. */
 export const workflowLabel = {
   /** As in Chaos Mesh. It is left out where the name is too long for a label. */

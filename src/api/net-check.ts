@@ -1,5 +1,5 @@
 import { InputError } from "./errors.js";
-import { checkDuration, checkField, wholeNumber } from "./fault-check.js";
+import { checkDuration, checkField, checkSeed, isDeviceName, wholeNumber } from "./fault-check.js";
 import { maxHosts, maxPeers, netActions } from "./net-fault.js";
 import type { Chance, NetBandwidth, NetDelay, NetRule, NetSide } from "./net-fault.js";
 import { formatPeer, parsePeer } from "./net-peer.js";
@@ -31,7 +31,7 @@ export function checkNetRule(draft: NetDraft): NetRule {
   const rule = {
     outbound: draft.outbound && checkSide(draft.outbound),
     inbound: draft.inbound && checkSide(draft.inbound),
-    seed: checkField("seed", draft.seed, wholeNumber(0, maxUint32)),
+    seed: checkField("seed", draft.seed, checkSeed),
     partition: draft.partition || undefined,
     loss: checkField("loss", draft.loss, checkChance),
     duplicate: checkField("duplicate", draft.duplicate, checkChance),
@@ -54,7 +54,7 @@ export function checkNetDevice(text: string): string {
   // ip link shows one end of a pair as eth0@if12.
   const device = text.replace(/@[\w.-]+$/, "");
   if (device === "lo") throw new InputError("loopback is never hit; name another device, such as eth0");
-  if (/^\w[\w.-]{0,14}$/.test(device)) return device;
+  if (isDeviceName(device)) return device;
   throw new InputError(`${JSON.stringify(text)} is not a device; write up to 15 letters, digits and _ . -, like eth0`);
 }
 

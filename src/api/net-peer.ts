@@ -2,6 +2,7 @@
 import { isIP } from "node:net";
 import { InputError } from "./errors.js";
 import type { NetHost, NetPeer } from "./net-fault.js";
+import { quoted } from "./quoted.js";
 
 const forms = "write one like 10.0.0.7, 10.0.0.0/8, db.example.com:5432 or [fd00::7]:80";
 /** A last label of digits alone is a mistyped address. */
@@ -9,7 +10,7 @@ const hostName = /^(?!(.*\.)?\d+\.?$)\w[\w-]{0,62}(\.\w[\w-]{0,62})*\.?$/;
 
 /** Two ways of writing one peer give equal results. */
 export function parsePeer(text: string): NetPeer | NetHost {
-  const refusal = (why: string): InputError => new InputError(`${JSON.stringify(text.slice(0, 80))} ${why}`);
+  const refusal = (why: string): InputError => new InputError(`${quoted(text)} ${why}`);
   const [, host = text, port] = /^\[(.*)\](?::(.*))?$/.exec(text) ?? /^([^:]*):([^:]*)$/.exec(text) ?? [];
   if (port !== undefined && !isNumberIn(port, 1, 65535)) throw refusal("has a port that is not from 1 to 65535");
   const atPort = port === undefined ? {} : { port: Number(port) };

@@ -30,7 +30,7 @@ export function parsePercent(given: string | number): number {
 export const directions = ["to", "from", "both"] as const;
 
 /** From the pod's point of view: `to` its peers, or `from` them. */
-export type Direction = (typeof directions)[number];
+type Direction = (typeof directions)[number];
 
 export function sidesFor<Side>(direction: Direction, outbound: Side, inbound: Side): Partial<Sides<Side>> {
   return { ...(direction !== "from" && { outbound }), ...(direction !== "to" && { inbound }) };

@@ -31,22 +31,19 @@ export type SkipReason = (typeof skipReasons)[number];
 export type UnmetReason = (typeof unmetReasons)[number];
 
 /** Why selection passes over a pod, a container or a whole namespace. */
-export const passOverReasons = [
-  "ProtectedNamespace",
-  "NamespaceNotEnabled",
-  "OutOfReach",
-  "NotFound",
-  "NotSelected",
-  "MirrorPod",
-  "MockPod",
-  "Terminating",
-  "Finished",
-  "NotRunning",
-  "NoContainer",
-  "NotPicked",
-] as const;
-
-export type PassOverReason = (typeof passOverReasons)[number];
+export type PassOverReason =
+  | "ProtectedNamespace"
+  | "NamespaceNotEnabled"
+  | "OutOfReach"
+  | "NotFound"
+  | "NotSelected"
+  | "MirrorPod"
+  | "MockPod"
+  | "Terminating"
+  | "Finished"
+  | "NotRunning"
+  | "NoContainer"
+  | "NotPicked";
 
 /** Why some of the traffic that a fault's `target` means is not hit. */
 export const peerReasons = ["NoPeers", "PartialPeers", "ServiceEscapes"] as const;

@@ -2,6 +2,9 @@
 import type { z } from "zod";
 import { isObject } from "./json.js";
 import { didYouMean } from "./nearest.js";
+import { quoted } from "./quoted.js";
+
+export { cut } from "./quoted.js";
 
 type RawIssue = z.core.$ZodRawIssue;
 
@@ -42,10 +45,6 @@ export function unknownField(name: string, known: string[]): string {
   return `is not a known field; ${didYouMean(name, known) ?? `remove it, or use one of ${known.join(", ")}`}`;
 }
 
-export function cut(text: string, longest: number): string {
-  return text.length > longest ? `${text.slice(0, longest - 3)}...` : text;
-}
-
 function wrongType(input: unknown, expected: string): string {
   const type = typeNames[expected] ?? expected;
   if (input === undefined) return `is required; set it to ${type}`;
@@ -83,7 +82,7 @@ function pastBound({ input }: RawIssue, relation: string, bound: number | bigint
 }
 
 function shown(input: unknown): string {
-  if (typeof input === "string") return JSON.stringify(cut(input, 80));
+  if (typeof input === "string") return quoted(input);
   if (Array.isArray(input)) return "a list";
   return isObject(input) ? "a map" : String(input);
 }

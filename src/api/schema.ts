@@ -3,7 +3,8 @@ import { z } from "zod";
 import { parseDuration } from "./duration.js";
 import { InputError } from "./errors.js";
 import { isObject, own } from "./json.js";
-import { cut, messageFor, unknownField } from "./schema-messages.js";
+import { cut } from "./quoted.js";
+import { messageFor, unknownField } from "./schema-messages.js";
 
 /** What is wrong in an object, with the path of its field, such as `spec.selector.namespaces[0]`. */
 export interface Problem {

@@ -32,7 +32,7 @@ export type CheckReason =
   "SuccessThresholdMet" | "StayedHealthy" | "FailureThresholdMet" | "NoSuccess" | "Unobserved" | "InvalidSpec";
 
 /** One request. */
-export interface CheckRecord {
+interface CheckRecord {
   startTime: string;
   outcome: "Success" | "Failure";
   /** From the look-up of the name to the last byte, or to the failure. */

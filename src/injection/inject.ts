@@ -5,11 +5,11 @@ import type { UnmetReason } from "../api/reasons.js";
 import type { Catalog } from "./catalog.js";
 import { decide, skip, type Skip } from "./decide.js";
 import { annotationRoom, notInjectedPatch } from "./merge/markers.js";
-import type { Merged, RenderedStep } from "./merge/merger.js";
+import type { Merged, RenderedName } from "./merge/merger.js";
 import { idleArguments, plan } from "./plan.js";
 import { enforceLabel, rejectedIn } from "./rules/pod-security.js";
 import { subjectOf } from "./common/sidecar.js";
-import type { Plan } from "./merge/steps.js";
+import type { Plan } from "./merge/planned.js";
 import { Unmet } from "./common/unmet.js";
 
 export interface Settings {
@@ -19,11 +19,11 @@ export interface Settings {
   controlCa?: string;
 }
 
-export interface Injection extends Omit<Merged, "annotationGrowth"> {
+interface Injection extends Omit<Merged, "annotationGrowth"> {
   action: "inject";
 }
 
-export interface UnmetOutcome {
+interface UnmetOutcome {
   action: "unmet";
   reason: UnmetReason;
   /** The problem and the remedy. */
@@ -60,11 +60,11 @@ export function inject(pod: Pod, namespace: Namespace, catalog: Catalog, setting
 }
 
 function carryOut(planned: Plan, pod: Pod, namespace: Namespace, catalog: Catalog, settings: Settings): Outcome {
-  const { steps, kept, unselected } = planned;
-  if (steps.length + kept.length === 0) {
+  const { resolved, kept, unselected } = planned;
+  if (resolved.length + kept.length === 0) {
     return skip("NotSelected", unselected.join("; "), "change the selector, or the pod to match it");
   }
-  const parts = steps.map((step) => ({ step, rendered: catalog.renderer.render(step.template, step.inputs) }));
+  const parts = resolved.map((asked) => ({ asked, rendered: catalog.renderer.render(asked.template, asked.inputs) }));
   const merged = catalog.merger.merge(pod, planned, parts, settings.controlCa);
   if (merged.patch.length === 0) return skip("AlreadyInjected", "the pod has every sidecar that it asks for");
   if (merged.annotationGrowth > annotationRoom(pod)) {
@@ -78,11 +78,11 @@ function carryOut(planned: Plan, pod: Pod, namespace: Namespace, catalog: Catalo
   return { action: "inject", patch: merged.patch, warnings, records: merged.records };
 }
 
-function checkPodSecurity({ step, rendered }: RenderedStep, pod: Pod, namespace: Namespace): void {
+function checkPodSecurity({ asked, rendered }: RenderedName, pod: Pod, namespace: Namespace): void {
   const violation = rejectedIn(namespace, rendered.sidecar, pod.spec ?? {});
   if (!violation) return;
   const { name = "", labels } = namespace.metadata ?? {};
-  const subject = subjectOf(step.template.name, step.config?.name);
+  const subject = subjectOf(asked.template.name, asked.config?.name);
   const level = `namespace ${name} enforces Pod Security level ${own(labels, enforceLabel) ?? ""}`;
   const remedy = `kubectl label --overwrite namespace ${name} ${enforceLabel}=${violation.needs}`;
   throw new Unmet("PodSecurity", `${level}, and ${violation.subject} of ${subject} ${violation.message}`, remedy);

@@ -8,7 +8,8 @@ import { anyNamespace, type Catalog } from "./catalog.js";
 import { readConfigs, type ConfigEntry, type InjectionConfig } from "./entries/config-entry.js";
 import { locator, type Finding, type Origin, type Severity } from "./common/finding.js";
 import { ambiguity } from "./resolve.js";
-import { isUsable, readsPod, templateKey, type UsableTemplate } from "./entries/template-entry.js";
+import { isUsable, templateKey } from "./entries/template-entry.js";
+import { readsPod, type UsableTemplate } from "./common/usable-template.js";
 import { Unmet } from "./common/unmet.js";
 
 /**

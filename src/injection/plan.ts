@@ -3,12 +3,12 @@ import { annotation } from "../api/names.js";
 import { withGuess } from "../api/nearest.js";
 import { failedField } from "../api/pod-selector.js";
 import { injectionsOf } from "../api/records.js";
-import { argumentsOf, builtIns, placedIn, suppliedBy } from "./common/arguments.js";
+import { argumentsOf, builtIns, withNamespace, suppliedBy } from "./common/arguments.js";
 import type { Catalog } from "./catalog.js";
 import { heldBy, requestedName } from "./merge/markers.js";
 import type { Request } from "./request.js";
 import { configFor, templateFor } from "./resolve.js";
-import type { Plan } from "./merge/steps.js";
+import type { Plan } from "./merge/planned.js";
 
 /** Looks up each requested name. Throws Unmet. */
 export function plan(request: Request, pod: Pod, namespace: Namespace, catalog: Catalog, image: string): Plan {
@@ -19,11 +19,11 @@ export function plan(request: Request, pod: Pod, namespace: Namespace, catalog: 
     record.containers.length > 0 ? isHeld(record) : !wanted.has(requestedName(record)),
   );
   for (const record of kept) wanted.delete(requestedName(record));
-  const result: Plan = { names: request.names, steps: [], kept, unselected: [] };
+  const result: Plan = { names: request.names, resolved: [], kept, unselected: [] };
   for (const name of wanted) {
     const config = configFor(name, namespaceName, catalog);
     const failed =
-      config?.selector && failedField(config.selector, placedIn(namespaceName, pod), pod.spec?.nodeSelector);
+      config?.selector && failedField(config.selector, withNamespace(namespaceName, pod), pod.spec?.nodeSelector);
     if (failed) {
       result.unselected.push(`the pod does not match selector.${failed} of config ${name}`);
       continue;
@@ -31,16 +31,17 @@ export function plan(request: Request, pod: Pod, namespace: Namespace, catalog: 
     const template = templateFor(name, config, namespaceName, catalog);
     const recorded = earlier.find((record) => requestedName(record) === name)?.containers ?? [];
     const inputs = { configured: config?.arguments, pod, namespace: namespaceName, image };
-    result.steps.push({ template, config, inputs, recorded });
+    result.resolved.push({ template, config, inputs, recorded });
   }
   return result;
 }
 
 /** A warning for each argument of the pod's that has no effect. */
-export function idleArguments(pod: Pod, { steps, kept }: Plan): string[] {
+export function idleArguments(pod: Pod, { resolved, kept }: Plan): string[] {
   const supplied = suppliedBy(pod);
-  if (supplied.length === 0 || kept.length > 0 || steps.some(({ template }) => template.compiled.readsAll)) return [];
-  const reads = steps.flatMap(({ template, config }) =>
+  if (supplied.length === 0 || kept.length > 0) return [];
+  if (resolved.some(({ template }) => template.compiled.readsAll)) return [];
+  const reads = resolved.flatMap(({ template, config }) =>
     argumentsOf(template.compiled).map(({ name }) => ({ name, config })),
   );
   return supplied.flatMap((name) => {

@@ -2,8 +2,10 @@ import { formatLabels } from "../api/labels.js";
 import { didYouMean } from "../api/nearest.js";
 import type { Catalog } from "./catalog.js";
 import type { ConfigEntry, InjectionConfig } from "./entries/config-entry.js";
-import { describeFinding, quoted, type Finding } from "./common/finding.js";
-import { isUsable, type UsableTemplate } from "./entries/template-entry.js";
+import { quoted } from "../api/quoted.js";
+import { describeFinding, type Finding } from "./common/finding.js";
+import { isUsable } from "./entries/template-entry.js";
+import type { UsableTemplate } from "./common/usable-template.js";
 import { Unmet } from "./common/unmet.js";
 
 /** The injection config that a requested name stands for, if it stands for one. Throws Unmet. */

@@ -7,7 +7,7 @@ import { YamlError } from "../yaml/error.js";
 import { treeAt } from "../yaml/read.js";
 import type { Tree } from "../yaml/tree.js";
 import { filesIn, readYamlFile, type FileObject } from "./documents.js";
-import { checkOutline, outlines } from "./outline.js";
+import { checkTypes, fileTypes } from "./outline.js";
 
 export interface LoadedFiles {
   catalog: Catalog;
@@ -45,7 +45,7 @@ export function loadFiles(
 export function loadObjects(loaded: LoadedFiles, file: string, objects: FileObject[]): void {
   for (const { value, tree } of objects) {
     if (value.kind !== "ConfigMap" && value.kind !== "Namespace") continue;
-    checkOutline(value, outlines[value.kind], tree);
+    checkTypes(value, fileTypes[value.kind], tree);
     const object = value as KubeObject;
     if (value.kind === "Namespace") {
       loaded.namespaces.set(object.metadata?.name ?? "", object);

@@ -6,11 +6,11 @@ import type { Tree } from "../yaml/tree.js";
 import type { FileObject } from "./documents.js";
 
 /** The types of those fields that Pillion reads. `*` stands for any key, and `name` is text that must be there. */
-export type Outline = "text" | "name" | [Outline] | { [key: string]: Outline };
+type Expected = "text" | "name" | [Expected] | { [key: string]: Expected };
 
-const textMap: Outline = { "*": "text" };
-const metadata: Outline = { name: "text", namespace: "text", labels: textMap, annotations: textMap };
-const containers: Outline = [
+const textMap: Expected = { "*": "text" };
+const metadata: Expected = { name: "text", namespace: "text", labels: textMap, annotations: textMap };
+const containers: Expected = [
   {
     name: "name",
     image: "text",
@@ -25,7 +25,7 @@ const containers: Outline = [
   },
 ];
 
-export const outlines = {
+export const fileTypes = {
   ConfigMap: { metadata: { ...metadata, name: "name" }, data: textMap },
   Namespace: { metadata: { ...metadata, name: "name" } },
   Pod: {
@@ -38,26 +38,25 @@ export const outlines = {
       imagePullSecrets: [{}],
     },
   },
-} satisfies Record<string, Outline>;
+} satisfies Record<string, Expected>;
 
 /** A file has not been through the API server. Throws YamlError for a value that the server would have refused. */
-export function checkOutline(value: Json | undefined, outline: Outline, tree: Tree, path = ""): void {
+export function checkTypes(value: Json | undefined, wanted: Expected, tree: Tree, path = ""): void {
   const refuse = (expected: string): never => {
     throw new YamlError(`${path || "this"} must be ${expected}`, tree.line);
   };
-  const check = (key: string | number, part: Json | undefined, inner: Outline, at: string): void =>
-    checkOutline(part, inner, treeAt(tree, key) ?? tree, at);
+  const check = (key: string | number, part: Json | undefined, inner: Expected, at: string): void =>
+    checkTypes(part, inner, treeAt(tree, key) ?? tree, at);
   if (value === undefined || (value === null && !path.endsWith("]"))) {
-    if (outline === "name" || (typeof outline === "object" && "name" in outline && outline.name === "name"))
-      refuse("set");
-  } else if (typeof outline === "string") {
+    if (wanted === "name" || (typeof wanted === "object" && "name" in wanted && wanted.name === "name")) refuse("set");
+  } else if (typeof wanted === "string") {
     if (typeof value !== "string") refuse(typeof value === "object" ? "text" : "text; put it in quotes");
-  } else if (Array.isArray(outline)) {
+  } else if (Array.isArray(wanted)) {
     if (!Array.isArray(value)) return refuse("a list");
-    value.forEach((item, index) => check(index, item, outline[0], `${path}[${index}]`));
+    value.forEach((item, index) => check(index, item, wanted[0], `${path}[${index}]`));
   } else {
     if (!isObject(value)) return refuse("a map");
-    for (const [field, inner] of Object.entries(outline)) {
+    for (const [field, inner] of Object.entries(wanted)) {
       for (const key of field === "*" ? Object.keys(value) : [field])
         check(key, value[key], inner, path ? `${path}.${key}` : key);
     }
@@ -69,7 +68,7 @@ export function hasPod({ value, tree }: FileObject): boolean {
   const path = podPathOf(value);
   const pod = path && valueAt(value, path);
   if (!path || !pod) return false;
-  checkOutline(value.metadata, outlines.Pod.metadata, treeAt(tree, "metadata") ?? tree, "metadata");
-  checkOutline(pod, outlines.Pod, treeAt(tree, ...path) ?? tree, path.join("."));
+  checkTypes(value.metadata, fileTypes.Pod.metadata, treeAt(tree, "metadata") ?? tree, "metadata");
+  checkTypes(pod, fileTypes.Pod, treeAt(tree, ...path) ?? tree, path.join("."));
   return true;
 }

@@ -8,9 +8,9 @@ import { configsIn, templatesIn, type Collection } from "./cluster.js";
 import { isWorthLookUp, LookUp } from "./look-up.js";
 import type { CatalogSource } from "./source.js";
 
-export type Watched = "templates" | "configs" | "namespaces";
+type Watched = "templates" | "configs" | "namespaces";
 
-export interface ClusterHooks {
+interface ClusterHooks {
   /** A template or config that cannot be used has arrived. */
   onBroken: (configMap: ConfigMap, errors: Finding[]) => void;
   /** A watch failed, and will try again. */

@@ -7,7 +7,7 @@ import { filesIn } from "./documents.js";
 import { loadFiles, namespaceOrOptedIn } from "./files.js";
 import type { CatalogSource } from "./source.js";
 
-export interface FileHooks {
+interface FileHooks {
   /** The files were read, at the start or after a change. The errors are of those that cannot be used. */
   onLoad: (errors: Finding[]) => void;
   /** The files could not be read, and what was read before still serves. */

@@ -3,7 +3,7 @@ import type { Document, Node, YAMLMap, YAMLSeq } from "yaml";
 import { toNode, writeNode } from "./write.js";
 
 /** A JSON Patch operation, with its pointer taken apart. */
-export interface Edit {
+interface Edit {
   op: string;
   path: string[];
   value?: unknown;

@@ -13,7 +13,7 @@ export interface ScalarTree {
   style: "plain" | "literal" | "quoted";
 }
 
-export interface ListTree {
+interface ListTree {
   kind: "list";
   line: number;
   items: Tree[];
@@ -25,7 +25,7 @@ export interface MapTree {
   entries: Map<string, Entry>;
 }
 
-export interface Entry {
+interface Entry {
   key: ScalarTree;
   value: Tree;
   /** The map wrote this key before. kubectl lets the later one win. */
@@ -43,7 +43,7 @@ const maxDepth = 200;
 /** The characters that aliases may add to a text: several times the 1.5 MiB that Kubernetes stores of one object. */
 const maxAliased = 4 << 20;
 
-export interface ParseOptions {
+interface ParseOptions {
   /** Renumbers lines, for text that was rendered from a template. */
   lineOf?: (line: number) => number;
   /** Scalars, signs and the spaces between them, which is what time and memory grow with. */

@@ -35,7 +35,7 @@ export interface Inputs {
 export function inputOf({ configured, pod, namespace, image }: Inputs, name: string): Json | undefined {
   const value = own(configured, name);
   if (value !== undefined) return value;
-  if (name === "Pod") return placedIn(namespace, pod) as JsonObject;
+  if (name === "Pod") return withNamespace(namespace, pod) as JsonObject;
   if (name === "Namespace") return namespace;
   return name === "Image" ? image : own(pod.metadata?.annotations, argumentPrefix + name);
 }
@@ -49,7 +49,7 @@ export function dataOf(inputs: Inputs, { reads, readsAll }: Template): JsonObjec
 }
 
 /** A review need not repeat the namespace in its pod. */
-export function placedIn(namespace: string, pod: Pod): Pod {
+export function withNamespace(namespace: string, pod: Pod): Pod {
   return { ...pod, metadata: { ...pod.metadata, namespace } };
 }
 

@@ -1,4 +1,4 @@
-import { containersOf, type Sidecar } from "./sidecar.js";
+import { declaredContainers, type Sidecar } from "./sidecar.js";
 
 /** The parts of a pod that a sidecar concerns. */
 export interface Concerns {
@@ -11,7 +11,7 @@ export interface Concerns {
 }
 
 export function concernsOf(sidecar: Sidecar): Concerns {
-  const containers = containersOf(sidecar);
+  const containers = declaredContainers(sidecar);
   const patches = [sidecar, ...Object.values(sidecar.containerPatches ?? {})];
   const mounts = [...patches, ...containers].flatMap(({ volumeMounts = [] }) => volumeMounts);
   const devices = containers.flatMap(({ volumeDevices = [] }) => volumeDevices);

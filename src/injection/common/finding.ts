@@ -2,7 +2,7 @@
 export const severities = ["error", "warning", "note"] as const;
 export type Severity = (typeof severities)[number];
 
-export interface Place {
+interface Place {
   /** Such as `template chaosfs`. */
   subject?: string;
   /** Counted within the template's or config's own text. */
@@ -37,7 +37,4 @@ export function describeFinding({ file, fileLine, subject, line, message }: Plac
   return [inFile, inText, message].filter(Boolean).join(": ");
 }
 
-/** A user's text, quoted and cut short for a message. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 80 ? `${text.slice(0, 77)}...` : text);
-}
+export { quoted } from "../../api/quoted.js";

@@ -3,7 +3,7 @@
 import type { ValueSegment } from "../../template/common/segment.js";
 
 /** Something wrong at a path such as `containers[0].image`. */
-export interface Problem {
+export interface PathProblem {
   path: string;
   message: string;
   /** The problem is something that is not there. */
@@ -18,17 +18,17 @@ export interface Problem {
 export type Part = string | ValueSegment;
 
 /** Where a field was written, and what its scalar is made of. */
-export interface Source {
+export interface FieldSource {
   line: number;
   parts: Part[];
 }
 
 /** The line of a path, or of the nearest path above it that was written. */
-export function lineAt(sources: Map<string, Source>, path: string): number | undefined {
+export function lineAt(sources: Map<string, FieldSource>, path: string): number | undefined {
   const parent = path.slice(0, Math.max(0, path.lastIndexOf("."), path.lastIndexOf("[")));
   return sources.get(path)?.line ?? (path ? lineAt(sources, parent) : undefined);
 }
 
-export function describeProblem({ path, message }: Problem): string {
+export function describeProblem({ path, message }: PathProblem): string {
   return path ? `${path} ${message}` : message;
 }

@@ -60,7 +60,7 @@ export const containerLists = ["initContainers", "containers"] as const;
 export type ContainerList = (typeof containerLists)[number];
 
 /** The init containers and containers of a sidecar or of a pod's spec. */
-export function containersOf(holder: Pick<Sidecar, ContainerList> | undefined): Container[] {
+export function declaredContainers(holder: Pick<Sidecar, ContainerList> | undefined): Container[] {
   return [...(holder?.initContainers ?? []), ...(holder?.containers ?? [])];
 }
 
@@ -89,22 +89,6 @@ export function handlersOf(container: Container): [string, NonNullable<Container
     ...probes.map((probe) => [probe, container[probe]] as const),
     ...hooks.map((hook) => [`lifecycle.${hook}`, container.lifecycle?.[hook]] as const),
   ].flatMap(([path, handler]) => (handler ? [[path, handler]] : []));
-}
-
-/** A mount's path without the slashes at its end. */
-export function tidyPath(path: string): string {
-  return path.endsWith("/") ? path.replace(/(?<!\/)\/+$/, "") : path;
-}
-
-/** The innermost of the mounts that `path` lies below. */
-export function mountAbove(mounts: VolumeMount[], path: string): VolumeMount | undefined {
-  return mounts
-    .filter(({ mountPath }) => path.startsWith(`${tidyPath(mountPath)}/`))
-    .sort((a, b) => b.mountPath.length - a.mountPath.length)[0];
-}
-
-export function samePath(a: string, b: string): boolean {
-  return tidyPath(a) === tidyPath(b);
 }
 
 /** The wanted items whose key no existing item has. */

@@ -8,7 +8,7 @@ import { toJson, treeAt } from "../../yaml/read.js";
 import { isNull, parseDocuments, type Tree } from "../../yaml/tree.js";
 import { digest } from "../common/digest.js";
 import { locator, type Finding, type Locate, type Origin } from "../common/finding.js";
-import { describeProblem, lineAt, type Problem } from "../common/problem.js";
+import { describeProblem, lineAt, type PathProblem } from "../common/problem.js";
 import { conform } from "../render/conform.js";
 
 /** A template with its arguments, under a name that the pods of one namespace can ask for. */
@@ -139,7 +139,7 @@ function argumentsIn(config: Tree): JsonObject {
   return Object.fromEntries(entries.map(([name, { value }]) => [name, valueOf(value)]));
 }
 
-function* problemsOf(name: string, supplied: JsonObject): Generator<Problem> {
+function* problemsOf(name: string, supplied: JsonObject): Generator<PathProblem> {
   if (/^\s*(none)?\s*$|,/i.test(name)) {
     yield { path: "name", message: 'must be one that a pod can ask for: not empty, not "none", and with no comma' };
   }

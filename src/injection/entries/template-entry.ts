@@ -3,6 +3,7 @@ import type { ConfigMap } from "../../api/kubernetes.js";
 import { compile, TemplateError, type Template } from "../../template/index.js";
 import { digest } from "../common/digest.js";
 import { locator, type Finding, type Locate, type Origin } from "../common/finding.js";
+import type { UsableTemplate } from "../common/usable-template.js";
 import { tryOut } from "../render/trial.js";
 
 export interface TemplateEntry {
@@ -14,8 +15,6 @@ export interface TemplateEntry {
   /** Errors first. */
   findings: Finding[];
 }
-
-export type UsableTemplate = TemplateEntry & { compiled: Template };
 
 /** The key of a ConfigMap that holds a template's text. */
 export const templateKey = "data";
@@ -56,10 +55,6 @@ function check(text: string, locate: Locate): Checked {
   }
 }
 
-export function isUsable(template: TemplateEntry): template is UsableTemplate {
+export function isUsable(template: TemplateEntry): template is TemplateEntry & UsableTemplate {
   return template.compiled !== undefined;
-}
-
-export function readsPod({ compiled }: UsableTemplate): boolean {
-  return compiled.readsAll || compiled.reads.some(({ name }) => name === "Pod");
 }

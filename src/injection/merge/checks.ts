@@ -2,7 +2,7 @@
 import type { Container, Volume, VolumeMount } from "../../api/kubernetes.js";
 import type { AgentRecord } from "../../api/records.js";
 import { agentRecord } from "../common/agents.js";
-import { containersOf, hooks, type Sidecar } from "../common/sidecar.js";
+import { declaredContainers, hooks, type Sidecar } from "../common/sidecar.js";
 import { Unmet } from "../common/unmet.js";
 import type { Merge } from "./merge.js";
 import { checkOperatingSystem, checkPodResources } from "./pod-limits.js";
@@ -11,11 +11,11 @@ import { checkServedVolumes } from "./served-volumes.js";
 /** Runs once the whole request is merged, since one template may mount a volume that a later one adds. */
 export function checkFit(merge: Merge, sidecar: Sidecar): void {
   const { spec = {} } = merge.pod;
-  const oldPorts = new Set(containersOf(merge.original.spec).map(({ ports }) => ports));
-  const mentioned = [sidecar, ...containersOf(sidecar), ...Object.values(sidecar.containerPatches ?? {})];
+  const oldPorts = new Set(declaredContainers(merge.original.spec).map(({ ports }) => ports));
+  const mentioned = [sidecar, ...declaredContainers(sidecar), ...Object.values(sidecar.containerPatches ?? {})];
   const mounts = new Set(mentioned.flatMap(({ volumeMounts = [] }) => volumeMounts));
   const volumes = new Map(spec.volumes?.map((volume) => [volume.name, volume]));
-  for (const container of containersOf(spec)) {
+  for (const container of declaredContainers(spec)) {
     for (const mount of container.volumeMounts ?? []) {
       if (mounts.has(mount)) checkMount(merge, container, mount, volumes);
     }
@@ -29,7 +29,7 @@ export function checkFit(merge: Merge, sidecar: Sidecar): void {
       }
     }
   }
-  for (const container of containersOf(sidecar)) checkContainer(merge, container);
+  for (const container of declaredContainers(sidecar)) checkContainer(merge, container);
   checkOperatingSystem(merge, sidecar);
   checkPodResources(merge, sidecar);
 }
@@ -80,7 +80,7 @@ function checkPorts(merge: Merge, container: Container): void {
 
 /** The agents among the injected containers. They share the pod's network, so each needs a port of its own. */
 export function agentsIn(merge: Merge): AgentRecord[] {
-  const containers = containersOf(merge.pod.spec);
+  const containers = declaredContainers(merge.pod.spec);
   const agents = containers.filter(({ name }) => merge.injected.has(name)).flatMap((each) => agentRecord(each) ?? []);
   const declared = containers.flatMap(({ name, ports }) =>
     (ports ?? []).flatMap(({ containerPort: port, protocol = "TCP" }) =>

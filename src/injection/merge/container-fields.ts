@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Container, VolumeMount } from "../../api/kubernetes.js";
-import { samePath, tidyPath, unset, type ContainerPatch } from "../common/sidecar.js";
+import { samePath, tidyPath } from "../common/mounts.js";
+import { unset, type ContainerPatch } from "../common/sidecar.js";
 import type { Merge, Placed } from "./merge.js";
 
 /** Adds to one container of the pod. A mount overwrites the one at its path; everything else yields to what is set. */

@@ -2,7 +2,8 @@ import { own } from "../../api/json.js";
 import type { Container, VolumeMount } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
 import { isShell } from "../rules/shell.js";
-import { mountAbove, runsOnce, samePath, type Sidecar } from "../common/sidecar.js";
+import { mountAbove, samePath } from "../common/mounts.js";
+import { runsOnce, type Sidecar } from "../common/sidecar.js";
 import type { Merge, Placed } from "./merge.js";
 
 const { defaultContainer } = annotation;
@@ -15,15 +16,15 @@ const { defaultContainer } = annotation;
 export function addHooks(merge: Merge, { postStart = {}, containers = [] }: Sidecar): void {
   const applications = merge.applicationNames();
   for (const [name, { command }] of Object.entries(postStart)) {
-    const target = merge.require(name, "a postStart hook");
-    if (runsOnce(target.container, target.list)) {
+    const placed = merge.require(name, "a postStart hook");
+    if (runsOnce(placed.container, placed.list)) {
       throw merge.conflict(
         `has a postStart hook for init container ${name}, which cannot have one`,
         "name another container",
       );
     }
-    addHook(merge, target, command);
-    const mount = applications.includes(name) ? programMount(target.container, command) : undefined;
+    addHook(merge, placed, command);
+    const mount = applications.includes(name) ? programMount(placed.container, command) : undefined;
     const gate = containers
       .map((container) => merge.require(container.name, "a postStart hook"))
       .findLast(({ container }) => container.volumeMounts?.some((other) => mount && isSameMount(mount, other)));

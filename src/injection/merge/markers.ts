@@ -5,7 +5,7 @@ import { annotation } from "../../api/names.js";
 import type { UnmetReason } from "../../api/reasons.js";
 import { injectionsOf, type AgentRecord, type InjectionRecord } from "../../api/records.js";
 import { Draft } from "./draft.js";
-import { containersOf } from "../common/sidecar.js";
+import { declaredContainers } from "../common/sidecar.js";
 
 /** A message can quote a user's text. */
 const maxMessageLength = 1024;
@@ -28,7 +28,7 @@ export function requestedName({ config, template }: InjectionRecord): string {
 export function heldBy(pod: Pod): (record: InjectionRecord) => boolean {
   let names: Set<string> | undefined;
   return ({ containers }) =>
-    containers.every((name) => (names ??= new Set(containersOf(pod.spec).map((each) => each.name))).has(name));
+    containers.every((name) => (names ??= new Set(declaredContainers(pod.spec).map((each) => each.name))).has(name));
 }
 
 export function markInjected(draft: Draft, records: InjectionRecord[], agents: AgentRecord[]): void {

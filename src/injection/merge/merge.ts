@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Container, Pod } from "../../api/kubernetes.js";
-import { containerLists, containersOf, maxAdditions, type ContainerList } from "../common/sidecar.js";
+import { containerLists, declaredContainers, maxAdditions, type ContainerList } from "../common/sidecar.js";
 import { Unmet } from "../common/unmet.js";
 import { Draft, type Path } from "./draft.js";
 
@@ -81,7 +81,7 @@ export class Merge extends Draft {
   require(name: string, key: string): Placed {
     const placed = this.find(name);
     if (placed) return placed;
-    const names = containersOf(this.original.spec).map((container) => container.name);
+    const names = declaredContainers(this.original.spec).map((container) => container.name);
     throw this.conflict(`has ${key} for container ${name}, which the pod lacks`, `name one of ${names.join(", ")}`);
   }
 

@@ -5,17 +5,17 @@ import type { InjectionRecord } from "../../api/records.js";
 import { annotationRoom, markInjected, requestedName } from "./markers.js";
 import { Memo } from "../common/memo.js";
 import type { Rendered } from "../render/renderer.js";
-import { containersOf, subjectOf } from "../common/sidecar.js";
-import type { Plan, Step } from "./steps.js";
-import { readsPod } from "../entries/template-entry.js";
+import { declaredContainers, subjectOf } from "../common/sidecar.js";
+import type { Plan, ResolvedName } from "./planned.js";
+import { readsPod } from "../common/usable-template.js";
 import { agentsIn, checkFit } from "./checks.js";
 import { reserveContainers } from "./containers.js";
 import { Merge } from "./merge.js";
 import { outlineOf } from "./outline.js";
 import { mergeSidecar } from "./sidecar.js";
 
-export interface RenderedStep {
-  step: Step;
+export interface RenderedName {
+  asked: ResolvedName;
   rendered: Rendered;
 }
 
@@ -34,14 +34,14 @@ export class Merger {
   private controlCa: string | undefined;
 
   /** Throws Unmet. */
-  merge(pod: Pod, plan: Plan, parts: RenderedStep[], controlCa: string | undefined): Merged {
+  merge(pod: Pod, plan: Plan, parts: RenderedName[], controlCa: string | undefined): Merged {
     if (controlCa !== this.controlCa) [this.results, this.controlCa] = [newMemo(), controlCa];
     const concerns = parts.map(({ rendered }) => rendered.concerns);
     const outline = outlineOf(pod, concerns, new Set(plan.kept.flatMap(({ containers }) => containers)));
     // The rest of the plan follows from the markers in the outline.
     let key = plan.names.join();
-    for (const { step, rendered } of parts) {
-      key += ` ${rendered.id} ${step.config?.name ?? ""} ${step.config?.argumentsHash ?? ""}`;
+    for (const { asked, rendered } of parts) {
+      key += ` ${rendered.id} ${asked.config?.name ?? ""} ${asked.config?.argumentsHash ?? ""}`;
     }
     return this.results.get(key + stringify(outline), () => mergeAll(outline, plan, parts, controlCa));
   }
@@ -52,21 +52,21 @@ function newMemo(): Memo<Merged> {
   return new Memo(4 << 20, (merged) => stringify(merged).length);
 }
 
-function mergeAll(outline: Pod, { names, kept }: Plan, parts: RenderedStep[], controlCa: string | undefined): Merged {
+function mergeAll(outline: Pod, { names, kept }: Plan, parts: RenderedName[], controlCa: string | undefined): Merged {
   const merge = new Merge(outline);
   for (const { template, config, containers } of kept) {
     for (const name of containers) merge.injected.set(name, subjectOf(template, config));
   }
-  const turnTo = ({ template, config }: Step): Merge => merge.as(subjectOf(template.name, config?.name));
+  const turnTo = ({ template, config }: ResolvedName): Merge => merge.as(subjectOf(template.name, config?.name));
   // Every injected container is known before anything is merged, so that none is taken for the application's.
-  const pending = parts.filter(({ step, rendered }) => {
-    const fromPod = readsPod(step.template);
-    const present = reserveContainers(turnTo(step), containersOf(rendered.sidecar), step.recorded, fromPod);
+  const pending = parts.filter(({ asked, rendered }) => {
+    const fromPod = readsPod(asked.template);
+    const present = reserveContainers(turnTo(asked), declaredContainers(rendered.sidecar), asked.recorded, fromPod);
     // Rendered from a pod that it has already changed, the rest of such a sidecar would describe the wrong pod.
     return !(present && fromPod);
   });
-  for (const { step, rendered } of pending) mergeSidecar(turnTo(step), rendered.sidecar, controlCa);
-  for (const { step, rendered } of pending) checkFit(turnTo(step), rendered.sidecar);
+  for (const { asked, rendered } of pending) mergeSidecar(turnTo(asked), rendered.sidecar, controlCa);
+  for (const { asked, rendered } of pending) checkFit(turnTo(asked), rendered.sidecar);
 
   const ranks = new Map(names.map((name, index) => [name, index]));
   const rank = (record: InjectionRecord): number => ranks.get(requestedName(record)) ?? -1;
@@ -76,7 +76,7 @@ function mergeAll(outline: Pod, { names, kept }: Plan, parts: RenderedStep[], co
   return { patch: merge.patch, warnings: merge.warnings, records, annotationGrowth };
 }
 
-function recordOf({ step: { template, config }, rendered }: RenderedStep): InjectionRecord {
+function recordOf({ asked: { template, config }, rendered }: RenderedName): InjectionRecord {
   return {
     template: template.name,
     hash: template.hash,

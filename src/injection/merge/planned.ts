@@ -3,10 +3,10 @@
 import type { InjectionRecord } from "../../api/records.js";
 import type { Inputs } from "../common/arguments.js";
 import type { InjectionConfig } from "../entries/config-entry.js";
-import type { UsableTemplate } from "../entries/template-entry.js";
+import type { UsableTemplate } from "../common/usable-template.js";
 
 /** One requested name that is still to be met. */
-export interface Step {
+export interface ResolvedName {
   template: UsableTemplate;
   config?: InjectionConfig;
   inputs: Inputs;
@@ -17,7 +17,7 @@ export interface Step {
 export interface Plan {
   /** As requested. */
   names: string[];
-  steps: Step[];
+  resolved: ResolvedName[];
   /** Earlier injections whose containers the pod still has. They stay as they are, also if the template has changed. */
   kept: InjectionRecord[];
   /** For each config whose selector leaves the pod out, a sentence that says so. */

@@ -1,7 +1,7 @@
 // What a pod's own settings demand of every container in it. The API server would refuse the whole pod.
 import type { Container, PodSpec } from "../../api/kubernetes.js";
 import { parseQuantity } from "../../api/quantity.js";
-import { containersOf, runsOnce, type Sidecar } from "../common/sidecar.js";
+import { declaredContainers, runsOnce, type Sidecar } from "../common/sidecar.js";
 import type { Merge } from "./merge.js";
 
 const linuxOnly = [
@@ -13,7 +13,7 @@ export function checkOperatingSystem(merge: Merge, sidecar: Sidecar): void {
   const system = merge.pod.spec?.os?.name;
   if (!system) return;
   const foreign = system === "windows" ? [...linuxOnly, "shareProcessNamespace"] : ["windowsOptions"];
-  const holders = [sidecar, ...containersOf(sidecar).map(({ securityContext = {} }) => securityContext)];
+  const holders = [sidecar, ...declaredContainers(sidecar).map(({ securityContext = {} }) => securityContext)];
   const field = foreign.find((name) => holders.some((holder) => name in holder));
   if (field) throw merge.conflict(`sets ${field}, which a ${system} pod cannot have`, "ask for another template");
 }
@@ -29,7 +29,10 @@ export function checkPodResources(merge: Merge, sidecar: Sidecar): void {
       throw merge.conflict(`has a ${name} limit above the pod's own`, remedy);
     }
     const room = amount(spec.resources.requests?.[name]) ?? limit;
-    if (containersOf(sidecar).some((container) => amountRequested(container, name)) && peakRequest(spec, name) > room) {
+    if (
+      declaredContainers(sidecar).some((container) => amountRequested(container, name)) &&
+      peakRequest(spec, name) > room
+    ) {
       throw merge.conflict(`takes the containers' ${name} requests past the pod's own`, remedy);
     }
   }

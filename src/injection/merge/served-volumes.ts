@@ -1,6 +1,6 @@
 import type { Container, Volume } from "../../api/kubernetes.js";
 import { agentFlags, flagValues } from "../common/agents.js";
-import { mountAbove, tidyPath } from "../common/sidecar.js";
+import { mountAbove, tidyPath } from "../common/mounts.js";
 import type { Merge } from "./merge.js";
 
 /**

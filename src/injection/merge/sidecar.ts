@@ -1,7 +1,8 @@
 import { own } from "../../api/json.js";
 import type { Container } from "../../api/kubernetes.js";
 import { agentFlags, agentVariables } from "../common/agents.js";
-import { samePath, unset, type Sidecar } from "../common/sidecar.js";
+import { samePath } from "../common/mounts.js";
+import { unset, type Sidecar } from "../common/sidecar.js";
 import { Unmet } from "../common/unmet.js";
 import { patchContainer, warnOfLostOptions } from "./container-fields.js";
 import { addContainers } from "./containers.js";

@@ -1,6 +1,7 @@
 import { own } from "../../api/json.js";
 import type { Container } from "../../api/kubernetes.js";
-import { samePath, unset, type Sidecar } from "../common/sidecar.js";
+import { samePath } from "../common/mounts.js";
+import { unset, type Sidecar } from "../common/sidecar.js";
 
 /** The sidecar with its shared variables and mounts added to its own containers, whose own stay. */
 export function completed(sidecar: Sidecar): Sidecar {

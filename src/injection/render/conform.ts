@@ -3,17 +3,17 @@ import { didYouMean } from "../../api/nearest.js";
 import type { FieldType, Shape, Shapes } from "../../api/shape.js";
 import type { ValueSegment } from "../../template/common/segment.js";
 import { isNull, type MapTree, type ScalarTree, type Tree } from "../../yaml/tree.js";
-import { quoted } from "../common/finding.js";
-import type { Part, Problem, Source } from "../common/problem.js";
+import { quoted } from "../../api/quoted.js";
+import type { Part, PathProblem, FieldSource } from "../common/problem.js";
 import { scalarType, type ScalarType } from "./scalar-types.js";
 import { partsOf, treeOf } from "./skeleton.js";
 
 export interface Conformed {
   /** Undefined if the structure is wrong. A scalar of the wrong type has a stand-in, so that checks can go on. */
   value: Json | undefined;
-  errors: Problem[];
-  warnings: Problem[];
-  sources: Map<string, Source>;
+  errors: PathProblem[];
+  warnings: PathProblem[];
+  sources: Map<string, FieldSource>;
 }
 
 /** Turns a tree into JSON of the given type: fills in the values, types each scalar and mends the case of fields. */
@@ -29,9 +29,9 @@ export function conform(tree: Tree, type: FieldType, shapes: Shapes, values: Val
 }
 
 class Walk {
-  readonly errors: Problem[] = [];
-  readonly warnings: Problem[] = [];
-  readonly sources = new Map<string, Source>();
+  readonly errors: PathProblem[] = [];
+  readonly warnings: PathProblem[] = [];
+  readonly sources = new Map<string, FieldSource>();
   malformed = false;
 
   constructor(

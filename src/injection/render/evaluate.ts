@@ -1,9 +1,9 @@
 import type { Segment } from "../../template/index.js";
 import { YamlError } from "../../yaml/error.js";
-import type { Problem } from "../common/problem.js";
+import type { PathProblem } from "../common/problem.js";
 import { shellProblems } from "../rules/shell.js";
 import { sidecarProblems } from "../rules/sidecar.js";
-import { containersOf, maxAdditions, sidecarShapes, type Sidecar } from "../common/sidecar.js";
+import { declaredContainers, maxAdditions, sidecarShapes, type Sidecar } from "../common/sidecar.js";
 import { conform, type Conformed } from "./conform.js";
 import { parseSkeleton, skeletonOf } from "./skeleton.js";
 
@@ -28,9 +28,9 @@ export function evaluate(segments: Segment[], parse = parseSkeleton): Evaluation
   return { sidecar, errors: [...errors, ...(sidecar ? problemsOf(sidecar, sources) : [])], warnings, sources };
 }
 
-function problemsOf(sidecar: Sidecar, sources: Conformed["sources"]): Problem[] {
+function problemsOf(sidecar: Sidecar, sources: Conformed["sources"]): PathProblem[] {
   const { env = [], volumeMounts = [] } = sidecar;
-  if (containersOf(sidecar).length * (env.length + volumeMounts.length) > maxAdditions) {
+  if (declaredContainers(sidecar).length * (env.length + volumeMounts.length) > maxAdditions) {
     return [{ path: "", message: `gives its containers more than ${maxAdditions} variables and mounts in all` }];
   }
   return [...sidecarProblems(sidecar), ...shellProblems(sidecar, sources)];

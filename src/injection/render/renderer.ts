@@ -6,9 +6,9 @@ import { argumentRemedy, dataOf, inputOf, type Inputs } from "../common/argument
 import { concernsOf, type Concerns } from "../common/concerns.js";
 import { describeFinding } from "../common/finding.js";
 import { Memo } from "../common/memo.js";
-import { describeProblem, lineAt, type Problem } from "../common/problem.js";
+import { describeProblem, lineAt, type PathProblem } from "../common/problem.js";
 import type { Sidecar } from "../common/sidecar.js";
-import { readsPod, type UsableTemplate } from "../entries/template-entry.js";
+import { readsPod, type UsableTemplate } from "../common/usable-template.js";
 import { Unmet } from "../common/unmet.js";
 import { completed } from "./complete.js";
 import { evaluate } from "./evaluate.js";
@@ -53,7 +53,7 @@ export class Renderer {
     const parse: typeof parseSkeleton = (skeleton) =>
       this.trees.get(`${key} ${skeleton.text}`, () => parseSkeleton(skeleton, segments));
     const { sidecar = {}, errors, warnings, sources } = evaluate(segments, parse);
-    const describe = (problem: Problem): string =>
+    const describe = (problem: PathProblem): string =>
       describeFinding({ ...locate(lineAt(sources, problem.path)), message: describeProblem(problem) });
     if (errors[0]) return new Unmet("RenderFailed", describe(errors[0]), remedy);
     return {

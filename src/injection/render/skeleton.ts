@@ -8,7 +8,7 @@ import type { Part } from "../common/problem.js";
  * A rendered template with a placeholder where each value goes. Only this text is read as YAML, and the values are put
  * into its scalars afterwards, so no value can make structure.
  */
-export interface Skeleton {
+interface Skeleton {
   text: string;
   values: ValueSegment[];
 }

@@ -6,7 +6,7 @@ import { TemplateError, type Template } from "../../template/index.js";
 import { YamlError } from "../../yaml/error.js";
 import { argumentsOf } from "../common/arguments.js";
 import { severities, type Finding, type Locate, type Severity } from "../common/finding.js";
-import { describeProblem, lineAt, type Problem } from "../common/problem.js";
+import { describeProblem, lineAt, type PathProblem } from "../common/problem.js";
 import { advise } from "../rules/advice.js";
 import { evaluate, type Evaluation } from "./evaluate.js";
 
@@ -75,7 +75,7 @@ function tryOnce(
   try {
     const evaluation = evaluate(template.render(sample));
     const { sidecar, errors, warnings, sources } = evaluation;
-    const reportAll = (severity: Severity, problems: Problem[]): void => {
+    const reportAll = (severity: Severity, problems: PathProblem[]): void => {
       for (const problem of problems) report(severity, lineAt(sources, problem.path), describeProblem(problem));
     };
     for (const problem of errors.slice(0, mostProblems)) {
@@ -99,7 +99,7 @@ function tryOnce(
 }
 
 /** Whether the template's own text is to blame, and not the sample. */
-function isOwn({ path, absent, unknown }: Problem, evaluation: Evaluation, reach: Reach): boolean {
+function isOwn({ path, absent, unknown }: PathProblem, evaluation: Evaluation, reach: Reach): boolean {
   if (!reach.values) return true;
   if (unknown) return !holdsValue(path, evaluation, true);
   if (reach.structure) return false;

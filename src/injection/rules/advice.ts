@@ -1,11 +1,11 @@
 import { isInsecureAgent } from "../common/agents.js";
 import type { Severity } from "../common/finding.js";
-import type { Problem } from "../common/problem.js";
+import type { PathProblem } from "../common/problem.js";
 import { containersAt, type Sidecar } from "../common/sidecar.js";
 import { worstViolation } from "./pod-security.js";
 
 /** What is valid in a sidecar, but is risky or keeps it out of some namespaces. */
-export function* advise(sidecar: Sidecar): Generator<Problem & { severity: Severity }> {
+export function* advise(sidecar: Sidecar): Generator<PathProblem & { severity: Severity }> {
   for (const { container, path } of containersAt(sidecar)) {
     if (isInsecureAgent(container)) {
       const message =

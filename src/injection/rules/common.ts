@@ -1,8 +1,8 @@
 import { isDnsLabel } from "../../api/labels.js";
-import { quoted } from "../common/finding.js";
-import type { Problem } from "../common/problem.js";
+import { quoted } from "../../api/quoted.js";
+import type { PathProblem } from "../common/problem.js";
 
-export type Problems = Generator<Problem>;
+export type Problems = Generator<PathProblem>;
 
 export function* nameProblems(name: string, path: string): Problems {
   if (!isDnsLabel(name))
@@ -19,7 +19,7 @@ export function* repeats(values: [string | undefined, string][]): Problems {
 }
 
 /** A field that we do not know may be a newer choice, so having none of ours is an error only if there is no other. */
-export function* oneOf(object: object, choices: readonly string[], path: string): Problems {
+export function* choiceProblems(object: object, choices: readonly string[], path: string): Problems {
   const set = choices.filter((choice) => choice in object);
   if (set.length > 1) yield { path, message: `may have only one of ${set.join(" and ")}`, clash: true };
   if (set.length === 0 && Object.values(object).every((value) => typeof value !== "object")) {

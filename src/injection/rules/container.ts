@@ -3,9 +3,9 @@
 import type { Container, Handler, VolumeMount } from "../../api/kubernetes.js";
 import { isDnsLabel } from "../../api/labels.js";
 import { parseQuantity } from "../../api/quantity.js";
-import { quoted } from "../common/finding.js";
+import { quoted } from "../../api/quoted.js";
 import { handlersOf, probes, type ContainerPatch } from "../common/sidecar.js";
-import { nameProblems, oneOf, relativePathProblems, repeats, type Problems } from "./common.js";
+import { nameProblems, choiceProblems, relativePathProblems, repeats, type Problems } from "./common.js";
 import { sourceProblems, variableProblems } from "./variables.js";
 
 export function* containerProblems(container: Container, path: string, runsOnce: boolean): Problems {
@@ -67,7 +67,7 @@ function* portProblems(port: number | string, path: string): Problems {
 }
 
 function* handlerProblems(handler: Handler, path: string): Problems {
-  yield* oneOf(handler, ["exec", "httpGet", "tcpSocket", path.includes("lifecycle") ? "sleep" : "grpc"], path);
+  yield* choiceProblems(handler, ["exec", "httpGet", "tcpSocket", path.includes("lifecycle") ? "sleep" : "grpc"], path);
   if (handler.exec && !handler.exec.command?.length)
     yield { path: `${path}.exec`, message: "needs a command", absent: true };
   for (const kind of ["httpGet", "tcpSocket", "grpc"] as const) {

@@ -3,7 +3,7 @@ import { own } from "../../api/json.js";
 import type { Container, Namespace, PodSpec, Volume } from "../../api/kubernetes.js";
 import { containersAt, handlersOf, type Sidecar } from "../common/sidecar.js";
 
-export interface Violation {
+interface Violation {
   path: string;
   /** Such as `container chaosfs`. */
   subject: string;

@@ -1,8 +1,8 @@
 import { own } from "../../api/json.js";
 import type { EnvVar } from "../../api/kubernetes.js";
 import type { ValueSegment } from "../../template/common/segment.js";
-import { quoted } from "../common/finding.js";
-import type { Problem, Source, Part } from "../common/problem.js";
+import { quoted } from "../../api/quoted.js";
+import type { PathProblem, FieldSource, Part } from "../common/problem.js";
 import { containersAt, handlersOf, type Sidecar } from "../common/sidecar.js";
 
 export function isShell(program = ""): boolean {
@@ -13,7 +13,7 @@ export function isShell(program = ""): boolean {
 const inert = /^[\p{L}\p{N}\p{M}_@%+=:,./-]*$/u;
 
 /** Values that a shell would read as code. */
-export function shellProblems(sidecar: Sidecar, sources: Map<string, Source>): Problem[] {
+export function shellProblems(sidecar: Sidecar, sources: Map<string, FieldSource>): PathProblem[] {
   const partsAt = (path: string): Part[] => sources.get(path)?.parts ?? [];
   return commandsOf(sidecar).flatMap(({ words, paths, variables }) => {
     const path = paths[scriptIndex(words)];

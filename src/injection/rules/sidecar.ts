@@ -4,7 +4,7 @@ import { own } from "../../api/json.js";
 import type { Volume } from "../../api/kubernetes.js";
 import { isDnsSubdomain, isLabelKey, isLabelValue } from "../../api/labels.js";
 import { podFields } from "../../api/pod-fields.js";
-import { quoted } from "../common/finding.js";
+import { quoted } from "../../api/quoted.js";
 import { containersAt, type Sidecar } from "../common/sidecar.js";
 import { nameProblems, relativePathProblems, repeats, type Problems } from "./common.js";
 import { containerProblems, patchProblems } from "./container.js";
@@ -32,14 +32,14 @@ function* volumeProblems(volume: Volume, path: string): Problems {
   const kinds = Object.keys(volume).filter((key) => key !== "name" && own(podFields.Volume?.fields, key));
   if (kinds.length > 1) yield { path, message: `may have only one of ${kinds.join(" and ")}`, clash: true };
   const { configMap, secret, persistentVolumeClaim, hostPath, projected, downwardAPI } = volume;
-  const targets = {
+  const references = {
     "configMap.name": configMap && (configMap.name ?? ""),
     "secret.secretName": secret && (secret.secretName ?? ""),
     "persistentVolumeClaim.claimName": persistentVolumeClaim?.claimName,
     "hostPath.path": hostPath?.path,
   };
-  for (const [field, target] of Object.entries(targets)) {
-    if (target === "") yield { path: `${path}.${field}`, message: "is missing", absent: true };
+  for (const [field, reference] of Object.entries(references)) {
+    if (reference === "") yield { path: `${path}.${field}`, message: "is missing", absent: true };
   }
   if (hostPath?.path.split("/").includes("..")) yield { path: `${path}.hostPath.path`, message: 'must have no ".."' };
   for (const [kind, files] of Object.entries({ configMap, secret, projected, downwardAPI })) {

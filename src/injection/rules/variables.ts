@@ -1,7 +1,7 @@
 import type { EnvFromSource, EnvVar } from "../../api/kubernetes.js";
 import { isDnsSubdomain } from "../../api/labels.js";
-import { quoted } from "../common/finding.js";
-import { oneOf, type Problems } from "./common.js";
+import { quoted } from "../../api/quoted.js";
+import { choiceProblems, type Problems } from "./common.js";
 
 const readableField =
   /^(metadata\.(name|namespace|uid|(labels|annotations)\['.+'\])|spec\.(nodeName|host|serviceAccountName)|status\.(host|pod)IPs?)$/;
@@ -14,7 +14,7 @@ export function* variableProblems({ name, value, valueFrom }: EnvVar, path: stri
   if (!valueFrom) return;
   if (value) yield { path, message: "may have only one of value and valueFrom", clash: true };
   const from = `${path}.valueFrom`;
-  yield* oneOf(valueFrom, ["fieldRef", "resourceFieldRef", "configMapKeyRef", "secretKeyRef"], from);
+  yield* choiceProblems(valueFrom, ["fieldRef", "resourceFieldRef", "configMapKeyRef", "secretKeyRef"], from);
   yield* unreadable(valueFrom.fieldRef?.fieldPath, readableField, `${from}.fieldRef.fieldPath`);
   yield* unreadable(valueFrom.resourceFieldRef?.resource, readableResource, `${from}.resourceFieldRef.resource`);
   for (const kind of ["configMapKeyRef", "secretKeyRef"] as const) {
@@ -25,7 +25,7 @@ export function* variableProblems({ name, value, valueFrom }: EnvVar, path: stri
 
 export function* sourceProblems(source: EnvFromSource, path: string): Problems {
   const kinds = ["configMapRef", "secretRef"] as const;
-  yield* oneOf(source, kinds, path);
+  yield* choiceProblems(source, kinds, path);
   for (const kind of kinds) yield* referenceProblems(source[kind], `${path}.${kind}`);
 }
 
