@@ -308,3 +308,12 @@ describe("an earlier pod changes nothing", () => {
     expect(admit(pod({ args: { N: "400000" } }), catalog).message).toBe(run(text, { args: { N: "400000" } }).message);
   });
 });
+
+it.each([
+  { action: 'fail "no room"', remedy: "correct the pod or the arguments" },
+  { action: 'required "no room" .Pod.spec.nodeName', remedy: "correct the pod or the arguments" },
+  { action: ".Pod.spec.nodeName", remedy: "correct the template or its arguments" },
+])("blames the template only if it did not mean to stop: $action", ({ action, remedy }) => {
+  const outcome = run(`labels: { a: "{{ if .Pod }}{{ ${action} }}{{ end }}" }`);
+  expect(outcome).toMatchObject({ reason: "RenderFailed", remedy });
+});

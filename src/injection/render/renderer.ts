@@ -72,8 +72,9 @@ function explained({ locate }: UsableTemplate, work: () => Rendered | Unmet): Re
   } catch (error) {
     if (!(error instanceof TemplateError || error instanceof YamlError)) throw error;
     const problem = describeFinding({ ...locate(error.line), message: error.message });
-    if (error instanceof YamlError || !error.missing) return new Unmet("RenderFailed", problem, remedy);
-    return new Unmet("MissingArgument", problem, argumentRemedy(error.missing));
+    if (error instanceof YamlError) return new Unmet("RenderFailed", problem, remedy);
+    if (error.missing) return new Unmet("MissingArgument", problem, argumentRemedy(error.missing));
+    return new Unmet("RenderFailed", problem, error.declined ? "correct the pod or the arguments" : remedy);
   }
 }
 

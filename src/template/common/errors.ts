@@ -11,6 +11,8 @@ export class TemplateError extends Error {
   readonly missing?: string;
   /** It went past a limit on rendering. */
   readonly runaway: boolean;
+  /** The template itself turned its input down. */
+  readonly declined: boolean;
 
   constructor(message: string, { line, column }: Position, cause?: Failure) {
     super(message);
@@ -18,6 +20,7 @@ export class TemplateError extends Error {
     this.column = column;
     this.missing = cause?.missing;
     this.runaway = cause instanceof Runaway;
+    this.declined = cause instanceof Declined;
   }
 }
 
@@ -33,6 +36,9 @@ export class Failure extends Error {
 
 /** A value that a function cannot take. The message gets the function's name put before it. */
 export class BadArgument extends Failure {}
+
+/** What `fail` and `required` throw. */
+export class Declined extends Failure {}
 
 export class Runaway extends Failure {}
 

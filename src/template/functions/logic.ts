@@ -1,4 +1,4 @@
-import { BadArgument, Failure } from "../common/errors.js";
+import { BadArgument, Declined } from "../common/errors.js";
 import type { WorkBudget } from "../common/limits.js";
 import {
   Absent,
@@ -47,10 +47,10 @@ export const logic: Library = {
   ternary: fixed([kept, kept, bool], (ifTrue, ifFalse, condition) => (condition ? ifTrue : ifFalse)),
   required: fixed([string, kept], (message, value) => {
     if (!isNil(value) && plain(value) !== "") return value;
-    throw new Failure(message.slice(0, longestMessage), value instanceof Absent ? value.argument : undefined);
+    throw new Declined(message.slice(0, longestMessage), value instanceof Absent ? value.argument : undefined);
   }),
   fail: fixed([string], (message) => {
-    throw new Failure(message.slice(0, longestMessage));
+    throw new Declined(message.slice(0, longestMessage));
   }),
 };
 
