@@ -6,7 +6,7 @@ import { keepYoungHeapSmall } from "./footprint.js";
 import { messageBufferSize } from "./fuse/protocol.js";
 import type { Reply } from "./fuse/reply.js";
 import { Request } from "./fuse/request.js";
-import type { Message } from "./common/messages.js";
+import type { Message, Posted } from "./common/messages.js";
 import { Lead } from "./state/lead.js";
 import { Nodes } from "./state/nodes.js";
 import { activity, busyWorkers, maxWorkers, Seats, standingWorkers } from "./state/seats.js";
@@ -106,23 +106,34 @@ export class Pool {
     const worker = new Worker(new URL("worker.js", import.meta.url), { workerData, resourceLimits });
     this.workers.set(seat, worker);
     let failure: unknown;
+    let handedOverIn: number | undefined;
     worker.on("online", keepYoungHeapSmall);
-    worker.on("message", this.ports.receive);
+    worker.on("message", (message: Posted) => {
+      if ("unique" in message) handedOverIn = message.turn;
+      this.ports.receive(message);
+    });
     worker.on("error", (error) => (failure = error));
     worker.on("exit", (code) => {
       this.workers.delete(seat);
-      if (!this.stopping && (code !== 0 || seat < standingWorkers)) this.replace(workerData, failure);
+      if (this.stopping || (code === 0 && seat >= standingWorkers)) return;
+      // Its messages have all come by now. A request that it handed over is the main thread's to answer.
+      if (handedOverIn !== this.seats.turnOf(seat)) this.failRequest(workerData);
+      this.replace(workerData, failure);
     });
   }
 
-  private replace({ seat, nodes, lead, requestBuffer }: WorkerData, failure: unknown): void {
+  /** It may be half done, so it cannot be run again. If it was answered already, the kernel ignores this. */
+  private failRequest({ seat, requestBuffer }: WorkerData): void {
+    const device = this.seats.deviceOf(seat);
+    const { unique } = new Request(requestBuffer);
+    if (device && unique) this.ports.reply.sendLater(device, unique, -errno.EIO);
+  }
+
+  private replace({ seat, nodes, lead }: WorkerData, failure: unknown): void {
     if (failure && this.seats.present() === 0) this.ports.broke(failure);
     const cause = failure instanceof Error ? failure.stack : "it was terminated";
     this.ports.log.error(`a file system worker died and is being replaced: ${cause}`);
     new Nodes(nodes, seat + 1).mutex.abandon();
-    // Its request may be half done, so it cannot be run again. If it was answered already, the kernel ignores this.
-    const device = this.seats.deviceOf(seat);
-    if (device) this.ports.reply.sendLater(device, new Request(requestBuffer).unique, -errno.EIO);
     this.seats.setDevice(seat, 0);
     this.seats.set(seat, activity.absent);
     new Lead(lead, this.seats, seat).give();

@@ -6,7 +6,7 @@ import { altered } from "./altered/index.js";
 import { Board } from "./faults/board.js";
 import { waitOf, type Hit } from "./common/fault.js";
 import { Matcher, noHits } from "./faults/matcher.js";
-import { pack, receive } from "./faults/parcel.js";
+import { pack, receive, receivedHits } from "./faults/parcel.js";
 import { Traces } from "./faults/traces.js";
 import { Reply } from "./fuse/reply.js";
 import { Request } from "./fuse/request.js";
@@ -15,6 +15,7 @@ import { negatedErrno } from "../kernel/errors.js";
 import { Identity } from "./linux/identity.js";
 import { lastErrno, libc } from "../kernel/libc.js";
 import { Poller } from "./linux/poller.js";
+import type { Posted } from "./common/messages.js";
 import type { WorkerData } from "./worker-data.js";
 import { operationFor } from "./ops/index.js";
 import { nodeOf, noReply, ticketOf, type Call, type Operation } from "./ops/operation.js";
@@ -61,10 +62,13 @@ const call: Call = {
   faults: new Matcher(new Board(data.board), new Traces(data.traces, nodes)),
   seats,
   seat,
-  post: (message) => port.postMessage(message),
+  post: (message) => port.postMessage({ ...message, turn: seats.turnOf(seat) } satisfies Posted),
 };
 
 function serveNew(device: number): void {
+  // Before the read, so that at no moment could this thread die with a request that the pool does not know of.
+  request.clear();
+  seats.setDevice(seat, device);
   if (libc.read(device, request.memory.address, request.memory.bytes.length) < 0) {
     // Any other failure means that another worker took the request, or its caller gave up.
     if (lastErrno() !== errno.ENODEV) return;
@@ -80,18 +84,18 @@ function serveNew(device: number): void {
 }
 
 function postpone(hits: Hit[]): void {
-  call.post({ kind: "delayed", ...ticketOf(call), hits, parcel: pack(request, { device: call.volume.device, hits }) });
+  call.post({ kind: "delayed", ...ticketOf(call), hits, parcel: pack(request, call.volume.device, hits) });
 }
 
 function serveDelayed(): void {
-  const label = receive(data.resumed, request);
-  if (!label) return;
-  const hits = call.faults.stillInForce(label.hits);
-  finish(begin(label.device), hits);
+  const device = receive(data.resumed, request);
+  if (device === undefined) return;
+  seats.setDevice(seat, device);
+  const hits = call.faults.stillInForce(receivedHits());
+  finish(begin(device), hits);
 }
 
 function begin(device: number): Operation {
-  seats.setDevice(seat, device);
   if (seats.raiseAlarm()) call.post({ kind: "saturated" });
   call.volume = volumes.get(device) as MountedVolume;
   call.node = nodeOf(call.volume, request.nodeId);

@@ -153,15 +153,16 @@ describeMounted("a crash of every worker", () => {
     const mkdir = () => other(({ fs, attempt }) => attempt(() => fs.mkdirSync("folder")));
     await mkdir();
     const held = app(({ fs, kept }) => fs.writeSync(kept.fd, "kept"));
-    await untilTrue(async () => (await delaying.status()).hits > 0);
+    // A hit is counted sooner, while the write is still in a worker's hands and would die with it.
+    await untilTrue(() => mount.log().includes("a delay was handed over"));
 
     mount.child.kill("SIGUSR2");
-    await untilTrue(() => mount.log().includes("told to die"));
     // A worker that waits in the kernel dies when it is next woken.
     await untilTrue(async () => {
       await other(({ fs, attempt }) => attempt(() => fs.statfsSync(".")));
-      return mount.log().match(/worker died/g)?.length === Number(/(\d+) workers told/.exec(mount.log())[1]);
+      return mount.log().includes("every worker has ended");
     });
+    expect(mount.log()).toMatch(/worker died[^]*worker died/);
 
     expect(await mkdir()).toBe("EIO");
     expect(await failing.recover()).toMatchObject({ hits: 2 });
@@ -169,5 +170,51 @@ describeMounted("a crash of every worker", () => {
     await delaying.recover();
     expect(await held).toBe(4);
     expect(readFileSync(join(mount.original, "file"), "utf8")).toBe("kept");
+  });
+});
+
+describeMounted("a crash of one worker", () => {
+  async function crashingWhile(point: string) {
+    const at = layout();
+    const preload = `--import=${join(root, "test/agent/fs/crash-at.js")}`;
+    const env = { NODE_OPTIONS: preload, CRASH_AT: point, CRASH_MARK: join(at.folder, "crashed") };
+    const mount = await mounted({ at, env });
+    return { ...mount, app: await mount.application(), died: () => untilTrue(() => /worker died/.test(mount.log())) };
+  }
+  const statfs = ({ fs, attempt }) => attempt(() => void fs.statfsSync("."));
+
+  it("fails the request that it has just read, and leaves no caller waiting", async () => {
+    const { app, fault } = await crashingWhile("learning of a fault");
+    await fault({ errno: "ENOSPC", methods: ["mkdir"] });
+    expect([await app(statfs), await app(statfs)]).toEqual(["EIO", "ok"]);
+  });
+
+  it("fails the delayed request that it has just taken up", async () => {
+    const { app, fault } = await crashingWhile("learning of its end");
+    const delaying = await fault({ delay: "1h", methods: ["statfs"] });
+    const held = app(statfs);
+    await untilTrue(async () => (await delaying.status()).hits > 0);
+    await delaying.recover();
+    expect(await held).toBe("EIO");
+  });
+
+  it("does not fail a write that it has handed over to be delayed, and that is still to be made", async () => {
+    const { app, fault, died, original } = await crashingWhile("handing a delay over");
+    const delaying = await fault({ delay: "1h", methods: ["write"] });
+    const held = app(write, "file");
+    await died();
+    await delaying.recover();
+    expect([await held, readFileSync(join(original, "file"), "utf8")]).toEqual(["ok", "text"]);
+  });
+
+  it("does not fail a wait for a lock that it has handed over", async () => {
+    const { app, application, died } = await crashingWhile("handing a lock over");
+    const [F_SETLK, F_SETLKW] = [6, 7];
+    const take = ({ fs, kept, lock }, command) => lock((kept.fd = fs.openSync("file", "w")), command, "write");
+    const taken = await app(take, F_SETLK);
+    const waiting = (await application())(take, F_SETLKW);
+    await died();
+    await app(({ fs, kept }) => fs.closeSync(kept.fd));
+    expect(await waiting).toBe(taken);
   });
 });

@@ -40,3 +40,6 @@ export type Message =
   | { kind: "passthrough"; device: number; errno: number }
   | { kind: "saturated" }
   | { kind: "crowded" };
+
+/** With the turn of the worker's seat, which tells the request that it was serving. */
+export type Posted = Message & { turn: number };

@@ -9,6 +9,11 @@ export class Request {
     this.memory = Memory.aligned(buffer, writeDataOffset);
   }
 
+  /** Leaves it with the `unique` 0, which no request has. */
+  clear(): void {
+    this.memory.set64(8, 0);
+  }
+
   get length(): number {
     return this.memory.u32(0);
   }

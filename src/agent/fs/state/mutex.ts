@@ -25,5 +25,7 @@ export class Mutex {
   /** Frees the lock if its owner, now dead, was holding it. */
   abandon(): void {
     if ((Atomics.load(this.word, 0) & ~contended) === this.owner) this.unlock();
+    // It may also have died between letting go and waking those who wait.
+    Atomics.notify(this.word, 0);
   }
 }

@@ -39,7 +39,7 @@ export class Seats {
     this.set(seat, activity.serving);
   }
 
-  /** Where the request in the seat's buffer came from. */
+  /** Where the request in the seat's buffer came from, or 0. */
   deviceOf(seat: number): number {
     return Atomics.load(this.words, seat * seatWords + word.device);
   }
