@@ -6,13 +6,13 @@ export interface Backoff {
   longestMs: number;
 }
 
-/** The longest pause is how stale we may stay after the API server is back. */
+/** The longest wait is how stale we may stay after the API server is back. */
 export const defaultBackoff: Backoff = { firstMs: 250, longestMs: 8000 };
 
 /** A server that asks for more than this is more likely wrong than busy. */
 const longestRetryAfterMs = 60_000;
 
-/** The pause after so many failures in a row. It is jittered, so that replicas do not return in step. */
+/** The wait after so many failures in a row. It is jittered, so that replicas do not return in step. */
 export function delayAfter(failures: number, error: unknown, { firstMs, longestMs } = defaultBackoff): number {
   const asked = error instanceof ApiError ? Math.min(error.retryAfterMs, longestRetryAfterMs) : 0;
   return asked + Math.min(firstMs * 2 ** (failures - 1), longestMs) * (0.5 + Math.random() / 2);

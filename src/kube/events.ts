@@ -20,12 +20,12 @@ export interface Occurrence {
   message: string;
 }
 
-export interface RecorderOptions {
+interface RecorderOptions {
   /** Who reports, such as `pillion-webhook`. */
   component: string;
   /** An Event was lost: the API server refused it, or too many were waiting. */
   onError: (error: unknown) => void;
-  /** The pause between two writes, in which repeats pile up into one. */
+  /** The wait between two writes, in which repeats pile up into one. */
   intervalMs?: number;
 }
 

@@ -13,7 +13,7 @@ export interface Lease extends KubeObject {
   };
 }
 
-export interface ElectionOptions {
+interface ElectionOptions {
   namespace: string;
   name: string;
   /** No other process may have it, not even this one's successor in the same pod. */

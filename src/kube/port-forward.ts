@@ -5,7 +5,7 @@ import type { KubeConfig } from "@kubernetes/client-node";
 import { PortForward } from "@kubernetes/client-node/dist/portforward.js";
 import type { KubeClient } from "./client.js";
 
-export interface Forward {
+interface Forward {
   /** On loopback. */
   address: string;
   /** Why the latest connection failed, if it did. The local end sees only that it was closed. */

@@ -2,7 +2,7 @@ import { delayAfter, pause } from "./backoff.js";
 import { hasStatus, type KubeClient } from "./client.js";
 import { watch } from "./watch.js";
 
-export interface ReconcileOptions {
+interface ReconcileOptions {
   /** The objects whose changes call for a pass. They are watched by name, which RBAC can confine. */
   objects: { collection: string; name: string }[];
   /** Reads afresh and puts things right. Resolves to the milliseconds after which it wants to run regardless. */

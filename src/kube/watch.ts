@@ -25,7 +25,7 @@ export interface WatchOptions<T> {
   timing?: Partial<WatchTiming>;
 }
 
-export interface WatchTiming extends Backoff {
+interface WatchTiming extends Backoff {
   /** The server is asked to end each stream after this long. */
   streamSeconds: number;
   /** A stream that outlives its time by this much is mute. */
@@ -53,11 +53,11 @@ const defaultTiming: WatchTiming = { ...defaultBackoff, streamSeconds: 20, grace
 /** Keeps `put` and `remove` told of a collection's state until stopped, whatever the API server does. */
 export function watch<T extends KubeObject>(client: KubeClient, options: WatchOptions<T>): Watch {
   const stopping = new AbortController();
-  const synced = new Promise<void>((resolve) => void new Follower(client, options, stopping.signal).run(resolve));
+  const synced = new Promise<void>((resolve) => void new Watcher(client, options, stopping.signal).run(resolve));
   return { synced, stop: () => stopping.abort() };
 }
 
-class Follower<T extends KubeObject> {
+class Watcher<T extends KubeObject> {
   /** The version of each object that was handed over, by `namespace/name`. */
   readonly #known = new Map<string, string | undefined>();
   readonly #timing: WatchTiming;

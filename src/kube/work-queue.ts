@@ -1,9 +1,9 @@
 import { delayAfter, type Backoff } from "./backoff.js";
 
-export interface QueueOptions {
+interface QueueOptions {
   /** Reads the key's object afresh and puts things right. It may ask to run again after so many milliseconds. */
   pass: (key: string) => Promise<number | undefined> | undefined;
-  /** A pass failed, for so many times in a row. It runs again after a pause that grows. */
+  /** A pass failed, for so many times in a row. It runs again after a wait that grows. */
   onError: (error: unknown, key: string, failures: number) => void;
   backoff?: Backoff;
 }

@@ -109,6 +109,14 @@ describe("credentials", () => {
     expect(api.connections).toBe(1);
   });
 
+  it("does not ask the plug-in again for a lane", async () => {
+    const status = `{token: "t" + process.pid, expirationTimestamp: "2999-01-01T00:00:00Z"}`;
+    const client = clientFor({ server: api.url }, plugIn(`console.log(JSON.stringify({status: ${status}}))`));
+    await client.get(shop, { timeoutMs: 50_000 });
+    await client.lane({ width: 1 }).get(shop);
+    expect(tokens()).toEqual([expect.stringMatching(/^Bearer t\d+$/), tokens()[0]]);
+  });
+
   it("passes on what a failing plug-in says", async () => {
     const client = clientFor({ server: api.url }, plugIn(`console.error("run login first"); process.exit(1)`));
     await expect(client.get(shop)).rejects.toThrow("run login first");
