@@ -4,7 +4,7 @@ import { consoleLog as log } from "../agent/common/log.js";
 import { InputError, messageOf } from "../api/errors.js";
 import { defaults } from "../api/names.js";
 import { version } from "../api/release.js";
-import { volumesOf } from "./chaosfs-volumes.js";
+import { volumesOf } from "./chaosfs/volumes.js";
 
 const usage = `Usage: chaosfs -original DIR -mountpoint DIR [flags]
 

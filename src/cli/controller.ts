@@ -13,7 +13,14 @@ import { serveValidation } from "../webhook/resources/serve.js";
 import { createLog } from "../webhook/server/log.js";
 import { shutDownOnSignal } from "../webhook/server/shutdown.js";
 import { limitsOf, withLimitOptions, type LimitOptions } from "./common/limits.js";
-import { durationOption, imageName, namespaceName, withClusterOptions, type ClusterOptions } from "./common/options.js";
+import {
+  durationOption,
+  imageName,
+  imageOption,
+  namespaceName,
+  withClusterOptions,
+  type ClusterOptions,
+} from "./common/options.js";
 import { servingDefaults, withServingOptions, type ServingOptions } from "./common/serving.js";
 
 interface Options extends ClusterOptions, LimitOptions, ServingOptions {
@@ -44,12 +51,7 @@ export function define(command: Command): void {
         .argParser(imageName)
         .default(defaults.idleImage),
     )
-    .addOption(
-      new Option("--image <image>", "Pillion's own image, for the agents that it attaches")
-        .env("PILLION_IMAGE")
-        .argParser(imageName)
-        .default(defaultImage),
-    )
+    .addOption(imageOption("Pillion's own image, for the agents that it attaches").default(defaultImage))
     .option("--allow-local-checks", "let status checks reach loopback and link-local addresses")
     .option("-n, --namespace <name>", "where Pillion is installed (default: the pod's own)", namespaceName);
   withClusterOptions(withServingOptions(command)).addHelpText("after", examples).action(run);

@@ -1,4 +1,4 @@
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import { InputError } from "../api/errors.js";
 import { stringify } from "../api/json.js";
 import { convert, type InputFile } from "../convert/convert.js";
@@ -8,7 +8,7 @@ import { describeFinding } from "../injection/common/finding.js";
 import { writeDocument } from "../yaml/write.js";
 import { readInputFile } from "./common/input-file.js";
 import { limitsOf, withLimitOptions, type LimitOptions } from "./common/limits.js";
-import { flagValue, namespaceName } from "./common/options.js";
+import { flagValue, namespaceName, outputOption } from "./common/options.js";
 import { inert } from "./common/output.js";
 
 interface Options extends Omit<ConvertOptions, "limits">, LimitOptions {
@@ -24,7 +24,7 @@ export function define(command: Command): void {
     .option("--env <name=value>", "sets a variable of Litmus's faults (repeatable)", assignment)
     .option("-p, --parameter <name=value>", "sets a parameter of an Argo workflow (repeatable)", assignment)
     .option("--volume-path <path>", "where the container sees the volume of an IoChaos")
-    .addOption(new Option("-o, --output <format>", "what to print").choices(["yaml", "json"]).default("yaml"));
+    .addOption(outputOption("what to print", ["yaml", "json"]));
   withLimitOptions(command)
     .addHelpText(
       "after",

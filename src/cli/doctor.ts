@@ -1,9 +1,16 @@
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import { diagnose } from "../doctor/diagnose.js";
 import type { Finding } from "../doctor/common/finding.js";
 import type { CatalogRules } from "../injection/catalog.js";
 import { connect } from "../kube/client.js";
-import { namespaceName, rulesOf, withClusterOptions, withRuleOptions, type ClusterOptions } from "./common/options.js";
+import {
+  namespaceName,
+  outputOption,
+  rulesOf,
+  withClusterOptions,
+  withRuleOptions,
+  type ClusterOptions,
+} from "./common/options.js";
 import { inert } from "./common/output.js";
 
 interface Options extends CatalogRules, ClusterOptions {
@@ -24,7 +31,7 @@ const callsAtOnce = 8;
 export function define(command: Command): void {
   command
     .option("-n, --namespace <name>", "your pods' namespace (default: all that have opted in)", namespaceName)
-    .addOption(new Option("-o, --output <format>", "what to print").choices(["text", "json"]).default("text"));
+    .addOption(outputOption("what to print", ["text", "json"]));
   withClusterOptions(withRuleOptions(command)).addHelpText("after", examples).action(run);
 }
 

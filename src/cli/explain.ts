@@ -1,4 +1,4 @@
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import { InputError } from "../api/errors.js";
 import type { Pod } from "../api/kubernetes.js";
 import { isDnsSubdomain } from "../api/labels.js";
@@ -7,6 +7,7 @@ import { explain, explainExisting, type Explanation } from "../injection/explain
 import { injectWorkload } from "../injection/workload.js";
 import { paths } from "../kube/paths.js";
 import { connectTo, loadCatalog, readInput, titleOf, withInputOptions, type InputOptions } from "./common/input.js";
+import { outputOption } from "./common/options.js";
 import { inert, printAimed } from "./common/output.js";
 
 interface Options extends InputOptions {
@@ -20,7 +21,7 @@ export function define(command: Command): void {
   command
     .argument("[pod]", "a pod in the cluster")
     .option("-f, --filename <file>", "Pods and workloads in a file instead; - is standard input")
-    .addOption(new Option("-o, --output <format>", "what to print").choices(["text", "json"]).default("text"));
+    .addOption(outputOption("what to print", ["text", "json"]));
   withInputOptions(command)
     .addHelpText(
       "after",

@@ -1,6 +1,5 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../api/errors.js";
-import { defaults } from "../api/names.js";
 import { connect, everyAgent } from "../client/connect.js";
 import { AgentError } from "../client/errors.js";
 import { defaultDuration, toApplyRequest } from "../client/request.js";
@@ -9,7 +8,13 @@ import { faultCommands } from "./fault/commands.js";
 import { decimal, type FaultCommand } from "./fault/family.js";
 import { describeAgent, describeEnd, describeStart, faultTable } from "./fault/text.js";
 import { watchFault } from "./fault/watch.js";
-import { imageName, namespaceName, withClusterOptions } from "./common/options.js";
+import {
+  imageOption,
+  namespaceName,
+  outputOption,
+  templateNamespaceOption,
+  withClusterOptions,
+} from "./common/options.js";
 
 interface Flags extends Omit<PodTarget, "pod"> {
   addr?: string;
@@ -51,11 +56,9 @@ function defineStart(command: Command, family: FaultCommand): void {
 }
 
 function addAttachFlags(command: Command): void {
-  const image = new Option("--image <image>", "the agent to attach to a pod that has none (default: the controller's)");
-  const namespace = new Option("--template-namespace <name>", "Pillion's own namespace, where the controller is");
   command
-    .addOption(image.env("PILLION_IMAGE").argParser(imageName))
-    .addOption(namespace.env("TEMPLATE_NAMESPACE").argParser(namespaceName).default(defaults.namespace));
+    .addOption(imageOption("the agent to attach to a pod that has none (default: the controller's)"))
+    .addOption(templateNamespaceOption("Pillion's own namespace, where the controller is"));
 }
 
 /** Gives a subcommand what all share: a target, an output format, and errors that speak of flags. */
@@ -72,7 +75,7 @@ function finish(
     .option("-n, --namespace <name>", "the pod's namespace (default: the context's)", namespaceName)
     .option("-c, --container <name>", "the sidecar, where the pod has several");
   withClusterOptions(command)
-    .addOption(new Option("-o, --output <format>", "the result's format").choices(["text", "json"]).default("text"))
+    .addOption(outputOption("the result's format", ["text", "json"]))
     .addHelpText("after", `\nExample:\n  ${example}`)
     .action(async (pod: string | undefined, flags: StartFlags) => {
       try {
@@ -84,7 +87,7 @@ function finish(
     });
 }
 
-/** The library's complaints begin with the names of the fields that lead to the fault. */
+/** The library's complaints begin with the names of the fields that lead to the flaw. */
 function withFlag(message: string, flagOf: Record<string, string>): string {
   const fitting = Object.entries(flagOf).filter(([field]) => message.startsWith(`${field}: `));
   const [field, flag] = fitting.toSorted(([a], [b]) => b.length - a.length)[0] ?? ["", ""];

@@ -1,9 +1,10 @@
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import { describeFinding } from "../injection/common/finding.js";
 import { injectWorkload } from "../injection/workload.js";
 import { Commands } from "../kube/commands.js";
-import { formats, type Patched } from "./inject-output.js";
+import { formats, type Patched } from "./inject/formats.js";
 import { readInput, withInputOptions, type Input, type InputOptions, type Workload } from "./common/input.js";
+import { outputOption } from "./common/options.js";
 import { inert } from "./common/output.js";
 
 interface Options extends InputOptions {
@@ -14,7 +15,7 @@ interface Options extends InputOptions {
 export function define(command: Command): void {
   command
     .requiredOption("-f, --filename <file>", "Pods, workloads and any other objects; - is standard input")
-    .addOption(new Option("-o, --output <format>", "what to print").choices(Object.keys(formats)).default("yaml"));
+    .addOption(outputOption("what to print", Object.keys(formats)));
   withInputOptions(command)
     .addHelpText(
       "after",

@@ -8,7 +8,7 @@ import type { FileObject } from "../sources/documents.js";
 import { loadFiles } from "../sources/files.js";
 import { meansToBeOurs } from "./common/input-file.js";
 import { limitsOf, withLimitOptions, type LimitOptions } from "./common/limits.js";
-import { rulesOf, withCatalogOptions, type CatalogOptions } from "./common/options.js";
+import { outputOption, rulesOf, withCatalogOptions, type CatalogOptions } from "./common/options.js";
 import { inert } from "./common/output.js";
 
 interface Options extends CatalogOptions, LimitOptions {
@@ -24,7 +24,7 @@ export function define(command: Command): void {
         .choices(severities)
         .default("warning"),
     )
-    .addOption(new Option("-o, --output <format>", "what to print").choices(["text", "json"]).default("text"));
+    .addOption(outputOption("what to print", ["text", "json"]));
   withLimitOptions(withCatalogOptions(command))
     .addHelpText("after", "\nExample:\n  pillion lint templates examples")
     .action(lint);

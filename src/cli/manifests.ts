@@ -7,8 +7,9 @@ import { isDnsLabel } from "../api/labels.js";
 import { defaults, installed } from "../api/names.js";
 import { defaultImage } from "../api/release.js";
 import { manifests } from "../install/manifests.js";
-import { limits, type InstallSettings } from "../install/settings.js";
+import { allowed, type InstallSettings } from "../install/settings.js";
 import { certificatesIn } from "../pki/pem.js";
+import { outputOption } from "./common/options.js";
 
 interface Flags extends Omit<InstallSettings, "caBundle" | "controllerArgs"> {
   controllerArg?: string[];
@@ -34,7 +35,7 @@ export function define(command: Command): void {
     )
     .option("--cert-secret <name>", "serve this TLS Secret, such as a cert-manager Certificate's", parseSecretName)
     .option("--ca-file <path>", "the CA of --cert-secret, where there is no cert-manager to fill in caBundle")
-    .addOption(choice("-o, --output <format>", "how to print", "yaml", "json").default("yaml"))
+    .addOption(outputOption("how to print", ["yaml", "json"]))
     .addHelpText(
       "after",
       "\nExample:\n  pillion manifests --controller --image example.com/pillion:0.1.0 | kubectl apply -f -",
@@ -85,14 +86,17 @@ function parseImage(image: string): string {
 }
 
 function parseControllerArg(flag: string, earlier: string[] = []): string[] {
-  demand(limits.controllerArg.test(flag), "Write a flag and its value as one word: --controller-arg=--max-targets=50.");
+  demand(
+    allowed.controllerArg.test(flag),
+    "Write a flag and its value as one word: --controller-arg=--max-targets=50.",
+  );
   return [...earlier, flag];
 }
 
 function parseReplicas(text: string): number {
   demand(
-    /^[1-9]\d*$/.test(text) && Number(text) <= limits.replicas,
-    `Use a whole number from 1 to ${limits.replicas}.`,
+    /^[1-9]\d*$/.test(text) && Number(text) <= allowed.replicas,
+    `Use a whole number from 1 to ${allowed.replicas}.`,
   );
   return Number(text);
 }

@@ -1,7 +1,6 @@
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import { InputError } from "../api/errors.js";
 import type { KubeObject } from "../api/kubernetes.js";
-import { defaults } from "../api/names.js";
 import { inspect, rootedAt, type Problem } from "../api/schema.js";
 import { plan, type Plan } from "../client/plan.js";
 import type { HeldExperiment } from "../controller/common/custom-resource.js";
@@ -14,8 +13,14 @@ import type { FileObject } from "../sources/documents.js";
 import { lineOf } from "../yaml/places.js";
 import { meansToBeOurs, nameOfInput } from "./common/input-file.js";
 import { withLimitOptions, type LimitOptions } from "./common/limits.js";
-import { readLinted } from "./linted.js";
-import { namespaceName, withClusterOptions, type ClusterOptions } from "./common/options.js";
+import { readLinted } from "./common/linted.js";
+import {
+  namespaceName,
+  outputOption,
+  templateNamespaceOption,
+  withClusterOptions,
+  type ClusterOptions,
+} from "./common/options.js";
 import { formatTable, inert, printAimed } from "./common/output.js";
 
 interface Options extends ClusterOptions, LimitOptions {
@@ -29,13 +34,8 @@ export function define(command: Command): void {
   command
     .requiredOption("-f, --filename <file>", "a file of experiments, Schedules or Workflows; - is standard input")
     .option("-n, --namespace <name>", "the namespace of experiments that name none", namespaceName)
-    .addOption(
-      new Option("--template-namespace <name>", "Pillion's own namespace, whose pods are never hit")
-        .env("TEMPLATE_NAMESPACE")
-        .argParser(namespaceName)
-        .default(defaults.namespace),
-    )
-    .addOption(new Option("-o, --output <format>", "what to print").choices(["text", "json"]).default("text"));
+    .addOption(templateNamespaceOption("Pillion's own namespace, whose pods are never hit"))
+    .addOption(outputOption("what to print", ["text", "json"]));
   withClusterOptions(withLimitOptions(command))
     .addHelpText(
       "after",

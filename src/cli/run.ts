@@ -1,25 +1,29 @@
 import { randomBytes } from "node:crypto";
-import { Option, type Command } from "commander";
-import { InputError, messageOf } from "../api/errors.js";
+import type { Command } from "commander";
+import { InputError } from "../api/errors.js";
 import { isSilence } from "../client/run/course.js";
 import { follow } from "../client/run/follow.js";
 import { checkCluster, submit } from "../client/run/submit.js";
 import { workflowFor } from "../client/run/workflow.js";
 import { connect } from "../kube/client.js";
-import { pageOf } from "../report/html/page.js";
-import { junitOf } from "../report/junit.js";
-import type { Result } from "../report/verdict.js";
 import { nameOfInput } from "./common/input-file.js";
 import { withLimitOptions, type LimitOptions } from "./common/limits.js";
-import { durationOption, flagValue, namespaceName, withClusterOptions, type ClusterOptions } from "./common/options.js";
-import { displayOn } from "./run-display.js";
-import { checkReportPaths, readRunnable, writeReport } from "./run-files.js";
+import {
+  durationOption,
+  flagValue,
+  namespaceName,
+  outputOption,
+  withClusterOptions,
+  type ClusterOptions,
+} from "./common/options.js";
+import { displayOn } from "./run/display.js";
+import { checkReportPaths, writeReports, type ReportOptions } from "./run/reports.js";
+import { readRunnable } from "./run/runnable.js";
+import { listenForSignals } from "./run/signals.js";
 
-interface Options extends ClusterOptions, LimitOptions {
+interface Options extends ClusterOptions, LimitOptions, ReportOptions {
   namespace?: string;
   minScore?: number;
-  junit?: string;
-  html?: string;
   timeout: number;
   patience: number;
   output: "text" | "json";
@@ -33,9 +37,6 @@ Examples:
   pillion run slow-disk.yaml -n shop
   pillion run game-day.yaml --min-score 80 --junit chaos.xml --html chaos.html`;
 
-/** npm and the like pass on a signal that the terminal has sent to us too. */
-const echoMs = 200;
-
 export function define(command: Command): void {
   const timeout = "abort a run that takes longer; 0s is no limit";
   const patience = "how long to wait for a silent cluster or controller, and for an abort";
@@ -47,7 +48,7 @@ export function define(command: Command): void {
     .option("--html <file>", "write a report with a timeline, as one page")
     .addOption(durationOption("--timeout", timeout, { least: "0s", most: "8760h", defaultMs: 0 }))
     .addOption(durationOption("--patience", patience, { least: "1s", most: "24h", defaultMs: 300_000 }))
-    .addOption(new Option("-o, --output <format>", "what to print").choices(["text", "json"]).default("text"));
+    .addOption(outputOption("what to print", ["text", "json"]));
   withClusterOptions(withLimitOptions(command)).addHelpText("after", examples).action(run);
 }
 
@@ -58,13 +59,13 @@ function parseScore(text: string): number {
 
 async function run(path: string, options: Options): Promise<void> {
   const object = await readRunnable(path, options);
-  checkReportPaths(path, { "--junit": options.junit, "--html": options.html });
+  checkReportPaths(path, options);
   const kube = connect(options);
   const namespace = object.metadata?.namespace || (options.namespace ?? kube.namespace);
   await checkCluster(kube, namespace);
 
   // Listening starts first, so that a signal during the creation cannot leave the run behind.
-  const signals = listen();
+  const signals = listenForSignals();
   const suffix = randomBytes(4).readUInt32BE().toString(36).padStart(5, "0").slice(-5);
   const created = await submit(kube, workflowFor(object, namespace, suffix), nameOfInput(path));
   const { show, notice, close } = displayOn(options.output === "json" ? process.stderr : process.stdout);
@@ -77,39 +78,4 @@ async function run(path: string, options: Options): Promise<void> {
   if (options.output === "json") console.log(JSON.stringify(result, undefined, 2));
   for (const failure of failures) console.error(`pillion: ${failure}`);
   process.exitCode = failures.length > 0 || isSilence(result) ? 2 : Number(result.verdict !== "Passed");
-}
-
-/** Gives a list that grows with each request to stop. */
-function listen(): string[] {
-  const signals: string[] = [];
-  let last = -Infinity;
-  const take = (name: string): void => {
-    if (performance.now() - last >= echoMs) signals.push(name);
-    last = performance.now();
-  };
-  // These abort too, but nobody is left to be impatient.
-  const takeOnce = (name: string): void => {
-    if (signals.length === 0) take(name);
-  };
-  process.on("SIGINT", take).on("SIGTERM", take).on("SIGHUP", takeOnce);
-  // Other commands leave quietly when their reader does, which here would pass a run that nobody has judged.
-  process.stdout.removeAllListeners("error");
-  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => takeOnce("a closed output"));
-  return signals;
-}
-
-/** Gives what went wrong, since one report that fails must not cost the other, or the verdict. */
-function writeReports(result: Result, { junit, html }: Options): string[] {
-  const reports = [
-    { flag: "--junit", path: junit, render: junitOf },
-    { flag: "--html", path: html, render: pageOf },
-  ];
-  return reports.flatMap(({ flag, path, render }) => {
-    try {
-      if (path !== undefined) writeReport(flag, path, render(result));
-      return [];
-    } catch (error) {
-      return [messageOf(error)];
-    }
-  });
 }

@@ -6,7 +6,7 @@ import { connect } from "../kube/client.js";
 import { loadCluster } from "../sources/cluster.js";
 import { livePods } from "../sources/pods.js";
 import type { CatalogOptions, ClusterOptions } from "./common/options.js";
-import { namespaceName, rulesOf, withCatalogOptions, withClusterOptions } from "./common/options.js";
+import { namespaceName, outputOption, rulesOf, withCatalogOptions, withClusterOptions } from "./common/options.js";
 import { formatTable, inert, printAimed } from "./common/output.js";
 
 interface Options extends CatalogOptions, ClusterOptions {
@@ -31,7 +31,7 @@ export function define(command: Command): void {
   command
     .option("-n, --namespace <name>", "the namespace to look in (default: the context's)", namespaceName)
     .addOption(new Option("-A, --all-namespaces", "look in every namespace").conflicts("namespace"))
-    .addOption(new Option("-o, --output <format>", "how to print").choices(["table", "json"]).default("table"));
+    .addOption(outputOption("how to print", ["table", "json"]));
   withClusterOptions(withCatalogOptions(command)).addHelpText("after", examples).action(run);
 }
 

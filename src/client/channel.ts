@@ -5,7 +5,7 @@ import { agentService } from "../rpc/services.js";
 import { AgentError } from "./errors.js";
 
 /** The way to one agent. */
-export interface Route {
+export interface AgentRoute {
   address: string;
   /** For messages: "at 127.0.0.1:65534" or "in pod shop/db-0". */
   place: string;
@@ -34,7 +34,7 @@ const channelOptions = {
 export class Channel {
   private readonly client: Client;
 
-  constructor(readonly route: Route) {
+  constructor(readonly route: AgentRoute) {
     this.client = new Client(`dns:${route.address}`, credentials.createInsecure(), channelOptions);
   }
 
@@ -61,8 +61,8 @@ export class Channel {
   private explain(name: keyof AgentCalls, error: ServiceError): Error {
     const { place, remedy } = this.route;
     const unreachable = (why: string): Error => {
-      const doubt = name === "Apply" ? ". If the fault took hold, it ends at its deadline" : "";
-      const message = `cannot reach the agent ${place}: ${this.route.failure?.() ?? why}; ${remedy}${doubt}`;
+      const caveat = name === "Apply" ? ". If the fault took hold, it ends at its deadline" : "";
+      const message = `cannot reach the agent ${place}: ${this.route.failure?.() ?? why}; ${remedy}${caveat}`;
       return new AgentError(message, { cause: error });
     };
     switch (error.code) {

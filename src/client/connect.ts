@@ -3,7 +3,7 @@ import { InputError } from "../api/errors.js";
 import { isObject } from "../api/json.js";
 import { loopback, parseAddress } from "../rpc/address.js";
 import { toMs } from "../rpc/messages.js";
-import { Channel, type Route } from "./channel.js";
+import { Channel, type AgentRoute } from "./channel.js";
 import { FaultError } from "./errors.js";
 import { AppliedFault, noHits } from "./fault.js";
 import { defaultDuration, toApplyRequest } from "./request.js";
@@ -52,7 +52,7 @@ export async function everyAgent(target: Target): Promise<Target[]> {
   return containers.length > 1 ? containers.map((container) => ({ ...target, container })) : [target];
 }
 
-async function routeTo(target: Target): Promise<Route> {
+async function routeTo(target: Target): Promise<AgentRoute> {
   if (hasAddress(target)) {
     checkShape("a target with an address", target, { address: "string" });
     const { host, port } = parseAddress(target.address);

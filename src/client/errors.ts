@@ -1,6 +1,6 @@
 import type { FaultStatus } from "./types.js";
 
-/** The agent did not answer, or could not do what was asked through no fault of the caller's. */
+/** The agent did not answer, or could not do what was asked though the request was sound. */
 export class AgentError extends Error {
   override readonly name = "AgentError";
 }

@@ -5,9 +5,13 @@ import type { KubeClient } from "../kube/client.js";
 import { forwardPort } from "../kube/port-forward.js";
 import type { AgentCaller, Agents } from "../rpc/caller.js";
 import { refusalOf } from "../rpc/obstacles.js";
-import { Channel, type Route } from "./channel.js";
+import { Channel, type AgentRoute } from "./channel.js";
 
-export async function routeToAgent(client: KubeClient, pod: Pod, { container, port }: AgentRecord): Promise<Route> {
+export async function routeToAgent(
+  client: KubeClient,
+  pod: Pod,
+  { container, port }: AgentRecord,
+): Promise<AgentRoute> {
   const { namespace = "", name = "", uid } = pod.metadata ?? {};
   return {
     ...(await forwardPort(client, { namespace, name, port })),

@@ -1,19 +1,17 @@
 // What an experiment would hit if it were applied now. Nothing here writes to the cluster.
-import type { StatusProblem } from "../api/experiment.js";
 import { isObject } from "../api/json.js";
 import { Obstacle } from "../api/obstacle.js";
-import type { ExperimentReason } from "../api/reasons.js";
 import type { Checked } from "../api/schema.js";
 import { selectorProblemsOf, wholeReachOf, type ExperimentSpec, type FaultKind } from "../faults/common/kind.js";
 import { paths, type KubeClient } from "../kube/client.js";
 import { selectPeers, type PeerSelection } from "../selection/peers.js";
 import type { Selection } from "../selection/selection.js";
 import { Selectors } from "../selection/selectors.js";
-import type { PassedOver } from "../selection/sieve.js";
 import { namesService } from "../selection/common/spec.js";
 import type { AnyTarget, ClusterView, SelectorObject } from "../selection/common/target.js";
 import { readView } from "../selection/view.js";
-import { routerFromOutside } from "./plugin-route.js";
+import { forecastOf, missOf, type Forecast } from "./plan/forecast.js";
+import { routerFromOutside } from "./plan/plugin-route.js";
 
 export interface Proposal {
   fault: FaultKind;
@@ -23,7 +21,7 @@ export interface Proposal {
   spec: ExperimentSpec;
 }
 
-export interface PlanSettings {
+interface PlanSettings {
   /** Pillion's. */
   ownNamespace: string;
   maxTargets: number;
@@ -31,24 +29,12 @@ export interface PlanSettings {
   selectors: SelectorObject[];
 }
 
-/** A target that was selected, and cannot take the fault. */
-interface Miss {
-  id: string;
-  reason: ExperimentReason;
-  message: string;
-}
-
-export interface Plan {
+export interface Plan extends Forecast {
   kind: string;
   namespace: string;
   name: string;
-  /** Whether the controller, which draws by the experiment's UID, may pick others. */
-  sample: boolean;
-  targets: { id: string; node?: string }[];
-  passedOver: (PassedOver | Miss)[];
   /** Where the spec has a `target`: the pods that it picks, and the Services that lead to them alone. */
   peers?: { sample: boolean; pods: Peer[]; services: Peer[] };
-  problems: StatusProblem[];
 }
 
 interface Peer {
@@ -74,10 +60,10 @@ export async function plan(kube: KubeClient, proposal: Proposal, settings: PlanS
     selectors.targetsOf({ spec, type, namespace, seed, held: new Set(held) });
   try {
     const { candidates } = await select([]);
-    const blocked = new Map(candidates.flatMap((target) => missOf(proposal, target)).map((miss) => [miss.id, miss]));
+    const blocked = new Map(candidates.flatMap((target) => missOf(fault, spec, target)).map((miss) => [miss.id, miss]));
     // The sample favours those that can be hit, so that it is empty only if every draw would be.
     const selection = await select(candidates.map(({ id }) => id).filter((id) => !blocked.has(id)));
-    const planned = { kind: fault.kind, namespace, name, ...outcomeOf(spec, selection, blocked, maxTargets) };
+    const planned = { kind: fault.kind, namespace, name, ...forecastOf(spec, selection, blocked, maxTargets) };
     const peerSpec = fault.peers?.(spec);
     if (!peerSpec) return { value: planned };
     const targets = new Set(planned.targets.map(({ id }) => id));
@@ -113,73 +99,4 @@ function withPeers(planned: Plan, { peers: { pods, services }, isDrawn, problems
   const shown = ({ id, addresses }: Peer): Peer => ({ id, addresses });
   const peers = { sample: isDrawn, pods: pods.map(shown), services: services.map(shown) };
   return { ...planned, peers, problems: [...planned.problems, ...problems] };
-}
-
-function missOf({ fault, spec }: Proposal, target: AnyTarget): Miss[] {
-  try {
-    fault.check?.(spec, target);
-    return [];
-  } catch (error) {
-    if (!(error instanceof Obstacle)) throw error;
-    return [{ id: target.id, reason: error.reason, message: error.message }];
-  }
-}
-
-function outcomeOf(
-  spec: ExperimentSpec,
-  selection: Selection<AnyTarget>,
-  blocked: Map<string, Miss>,
-  maxTargets: number,
-): Omit<Plan, "kind" | "namespace" | "name"> {
-  const { targets, candidates, problem } = selection;
-  const sample = targets.length < candidates.length;
-  const able = targets.filter(({ id }) => !blocked.has(id));
-  const excess = excessOf(spec, selection, maxTargets);
-  const refused = targets.length > maxTargets ? able : [];
-  const passedOver = [
-    ...selection.passedOver().filter(({ id }) => !blocked.has(id)),
-    ...blocked.values(),
-    ...refused.map(({ id }): Miss => ({ id, reason: "TooManyTargets", message: "the experiment would be refused" })),
-  ];
-  return {
-    sample,
-    targets: refused.length > 0 ? [] : able.map(placed).sort(byId),
-    passedOver: passedOver.sort(byId),
-    problems: [problem, excess, ...blockages(blocked, candidates.length, sample)].filter(
-      (found) => found !== undefined,
-    ),
-  };
-}
-
-function placed(target: AnyTarget): Plan["targets"][number] {
-  return { id: target.id, node: "pod" in target ? target.pod.spec?.nodeName : undefined };
-}
-
-/** A random percentage is judged by its highest draw. */
-function excessOf(
-  spec: ExperimentSpec,
-  { targets, candidates }: Selection<AnyTarget>,
-  most: number,
-): StatusProblem | undefined {
-  if (namesService(spec)) return undefined;
-  const highest = spec.mode === "random-max-percent" ? Math.ceil((candidates.length * Number(spec.value)) / 100) : 0;
-  if (Math.max(targets.length, highest) <= most) return undefined;
-  const count = targets.length > most ? `it has ${targets.length}` : `another draw may give it ${highest}`;
-  const message = `${count} targets, and more than ${most} are refused; narrow it, or raise --max-targets`;
-  return { reason: "TooManyTargets", message };
-}
-
-function blockages(blocked: Map<string, Miss>, total: number, sample: boolean): StatusProblem[] {
-  const counts = new Map<ExperimentReason, number>();
-  for (const { reason } of blocked.values()) counts.set(reason, (counts.get(reason) ?? 0) + 1);
-  const risk = sample ? ", and the draw may fall on them" : "";
-  return Array.from(counts, ([reason, count]) => ({
-    reason,
-    message: `${count} of the ${total} selected cannot take the fault${risk}`,
-    count,
-  }));
-}
-
-function byId(one: { id: string }, other: { id: string }): number {
-  return one.id < other.id ? -1 : 1;
 }

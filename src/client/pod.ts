@@ -8,7 +8,7 @@ import { agentsOf, injectionsOf, containerStatusOf, type AgentRecord } from "../
 import { connect, paths, type KubeClient } from "../kube/client.js";
 import type { Commands } from "../kube/commands.js";
 import { findOrAttach } from "./attach.js";
-import type { Route } from "./channel.js";
+import type { AgentRoute } from "./channel.js";
 import { routeToAgent } from "./forwarded.js";
 import type { PodTarget } from "./types.js";
 
@@ -19,7 +19,7 @@ interface PodName {
   commands: Commands;
 }
 
-export async function routeToPod(target: PodTarget): Promise<Route> {
+export async function routeToPod(target: PodTarget): Promise<AgentRoute> {
   const client = connect(target);
   const { pod, ...where } = await readPod(client, target);
   if (target.traffic && target.container === undefined) {

@@ -16,7 +16,7 @@ const callsAtOnce = 32;
 
 export async function prepareStop(kube: KubeClient, timeoutMs = defaultStopTimeoutMs): Promise<StopOptions> {
   const client = kube.lane({ width: callsAtOnce });
-  // A cluster that cannot be reached is one error, and not a doubt about each thing in it.
+  // A cluster that cannot be reached is one error, and not one for each thing in it.
   await checkContact(client);
   return { client, kinds: faultKinds, tools: { kube: client, agents: new ForwardedAgents(client) }, timeoutMs };
 }

@@ -2,6 +2,7 @@
 // controller one container to add: the agent.
 import { attachedCommand, attachedContext, attachedFields, attachedName } from "../api/attached.js";
 import { agentVariable } from "../api/names.js";
+import { all, hasOnly } from "./cel.js";
 
 /** A list of what is allowed, so that a field of a later Kubernetes is refused too. The API server adds the last three. */
 const fields = [
@@ -13,7 +14,7 @@ const literal = JSON.stringify;
 
 export function addsOnlyTheAgent(image: string): string {
   const isAgent = [
-    `c.all(field, field in ${literal(fields)})`,
+    hasOnly("c", fields),
     `c.name.matches(${literal(attachedName.source)})`,
     `c.image == ${literal(image)}`,
     `c.?command.orValue([]) == ${literal(attachedCommand)}`,
@@ -26,7 +27,7 @@ export function addsOnlyTheAgent(image: string): string {
   const isOld = "oldObject.spec.?ephemeralContainers.orValue([]).exists(old, old.name == c.name)";
   return (
     "!object.spec.?hostNetwork.orValue(false)\n" +
-    `&& object.spec.?ephemeralContainers.orValue([]).all(c, ${isOld} || (\n${isAgent.join("\n&& ")}))`
+    `&& object.spec.?ephemeralContainers.orValue([]).all(c, ${isOld} || (\n${all(...isAgent)}))`
   );
 }
 

@@ -24,7 +24,7 @@ export interface InstallSettings {
 }
 
 /** What the command's flags and the chart's values are both held to. */
-export const limits = {
+export const allowed = {
   /** Each replica watches the whole cluster, and two already answer more than an API server asks. */
   replicas: 100,
   controllerArg: /^--[a-z][a-z-]*(=|$)/,

@@ -26,7 +26,7 @@ export const endpoints = {
   },
 } satisfies Record<string, Endpoint>;
 
-export interface CaBundles {
+interface CaBundles {
   /** The caBundle of each webhook that calls our Service, decoded. */
   found: string[];
   /** Fails with 409 if a configuration has changed since the read. */

@@ -10,34 +10,34 @@ import { reconcile } from "../kube/reconcile.js";
 import { issueAuthority } from "./issue.js";
 import { flawOfPair, isDue, type KeyPair } from "./pem.js";
 import { findSecret, openSecret } from "./secret.js";
-import { startSource, type Source, type SourceHooks } from "./source.js";
+import { startLive, type Live, type LiveHooks } from "./live.js";
 
-export interface ControlCaOptions extends SourceHooks<string> {
+interface ControlCaOptions extends LiveHooks<string> {
   namespace: string;
   now?: () => number;
 }
 
-export type ControlStep = { action: "use"; cert: string } | { action: "restore" } | { action: "issue" };
+type ControlMove = { action: "use"; cert: string } | { action: "restore" } | { action: "issue" };
 
 /** Renewal comes with a third left, so the last pod to get a CA can be driven for ten years. */
 const days = 30 * 365;
 const checkMs = 3_600_000;
 
 /** Keeps the control CA in its Secret, and gives its certificate in PEM. Resolves once there is one. */
-export function manageControlCa(client: KubeClient, options: ControlCaOptions): Promise<Source<string>> {
+export function manageControlCa(client: KubeClient, options: ControlCaOptions): Promise<Live<string>> {
   const { namespace, onError, now = Date.now } = options;
   const name = installed.controlSecret;
-  return startSource(options, (publish, signal) => {
+  return startLive(options, (publish, signal) => {
     let lastGood: StringMap = {};
     const pass = async (): Promise<number> => {
       const secret = await openSecret(client, { namespace, name }, signal);
-      const step = nextControlStep(secret.data, lastGood, now());
-      if (step.action === "use") {
+      const move = nextControlMove(secret.data, lastGood, now());
+      if (move.action === "use") {
         lastGood = secret.data;
-        publish(step.cert);
+        publish(move.cert);
         return checkMs;
       }
-      await secret.write(step.action === "restore" ? lastGood : await newAuthority(now()));
+      await secret.write(move.action === "restore" ? lastGood : await newAuthority(now()));
       return 0;
     };
     return reconcile(client, { objects: [{ collection: paths.secrets(namespace), name }], pass, onError, signal });
@@ -45,7 +45,7 @@ export function manageControlCa(client: KubeClient, options: ControlCaOptions): 
 }
 
 /** A lost key would cut off every pod that names its CA, so a replica that still has it puts it back. */
-function nextControlStep(data: StringMap, lastGood: StringMap, now: number): ControlStep {
+function nextControlMove(data: StringMap, lastGood: StringMap, now: number): ControlMove {
   const cert = certificateOf(data, data.current);
   if (cert) return isDue(cert, now) ? { action: "issue" } : { action: "use", cert };
   const wasLost = lastGood.current !== undefined && !certificateOf(data, lastGood.current);

@@ -9,7 +9,7 @@ import { isNewer, type StoredSecret } from "./secret.js";
  * from the API server goes on handing out the CA that it knows. So a CA must be unnamed at two looks in a row, and the
  * caller leaves hours between them.
  */
-export class Pruner {
+export class CaPruner {
   /** Ids. Losing them only puts off a removal. */
   private unnamedBefore = new Set<string>();
 

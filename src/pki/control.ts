@@ -9,10 +9,10 @@ import type { Agents } from "../rpc/caller.js";
 import { publishAgentSettings } from "./agent-settings.js";
 import { certificateOf } from "./control-ca.js";
 import { ControlClients } from "./control-clients.js";
-import { Pruner } from "./control-pruning.js";
+import { CaPruner } from "./control-pruning.js";
 import { findSecret } from "./secret.js";
 
-export interface ControlOptions {
+interface ControlOptions {
   /** Where the control CA's Secret is. */
   namespace: string;
   /** Pillion's own, which is published with the current CA. */
@@ -71,7 +71,7 @@ export function startControl(client: KubeClient, options: ControlOptions): Contr
 
 async function keepPruning(client: KubeClient, options: ControlOptions): Promise<void> {
   const { namespace, isLeader, onPrune, onError, signal } = options;
-  const pruner = new Pruner(client);
+  const pruner = new CaPruner(client);
   for (;;) {
     await pause(pruneMs, signal);
     if (signal.aborted) return;

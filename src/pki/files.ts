@@ -6,7 +6,7 @@ import { pause } from "../kube/backoff.js";
 import { commandLine } from "../kube/commands.js";
 import { certificateFilesIn, fileNames, writeDevelopmentCertificates } from "./development.js";
 import { expiryOf, flawOfPair, type KeyPair } from "./pem.js";
-import { startSource, type Source, type SourceHooks } from "./source.js";
+import { startLive, type Live, type LiveHooks } from "./live.js";
 
 /** Reading two small files is cheap, and unlike inotify it sees every kind of swap on every kind of volume. */
 const pollMs = 500;
@@ -15,9 +15,9 @@ const pollMs = 500;
  * Follows `tls.crt` and `tls.key` in a folder. One with no certificate files gets a development certificate. A bad
  * pair is an `InputError` at the start; later it is reported once, and the old pair stays.
  */
-export async function watchCertificateFiles(folder: string, hooks: SourceHooks<KeyPair>): Promise<Source<KeyPair>> {
+export async function watchCertificateFiles(folder: string, hooks: LiveHooks<KeyPair>): Promise<Live<KeyPair>> {
   if (certificateFilesIn(folder).length === 0) await writeDevelopmentCertificates(folder);
-  return startSource(hooks, async (publish, signal) => {
+  return startLive(hooks, async (publish, signal) => {
     let pair = checked(folder, await readPair(folder));
     let reported: string | undefined;
     publish(pair);

@@ -8,7 +8,7 @@ export interface ServingCertificate extends KeyPair {
   ca: string;
 }
 
-export interface Validity {
+interface Validity {
   now: number;
   days: number;
 }

@@ -3,11 +3,11 @@ import { reconcile } from "../kube/reconcile.js";
 import { endpoints, openCaBundles, type Endpoint } from "./ca-bundle.js";
 import { issueServing } from "./issue.js";
 import type { KeyPair } from "./pem.js";
-import { dataOf, nextStep, previousKey, type Memory, type RotationTiming } from "./rotation.js";
+import { dataOf, nextMove, previousKey, type ReplicaMemory, type RotationTiming } from "./rotation.js";
 import { openSecret } from "./secret.js";
-import { startSource, type Source, type SourceHooks } from "./source.js";
+import { startLive, type Live, type LiveHooks } from "./live.js";
 
-export interface ManagedOptions extends SourceHooks<KeyPair> {
+interface ManagedOptions extends LiveHooks<KeyPair> {
   /** Where the webhook's Service and Secret are. */
   namespace: string;
   /** Where it differs from the injector's. */
@@ -30,21 +30,21 @@ const mostPatchesAMinute = 20;
  * Keeps a serving certificate in a Secret that all replicas share, and its CA in the webhook configurations. Resolves
  * once there is a certificate that they trust, and reports to `onError` for as long as there is none.
  */
-export function manageCertificates(client: KubeClient, options: ManagedOptions): Promise<Source<KeyPair>> {
+export function manageCertificates(client: KubeClient, options: ManagedOptions): Promise<Live<KeyPair>> {
   const { namespace, onError } = options;
   const endpoint = { ...endpoints.injector, ...options.endpoint };
   const objects = [
     { collection: paths.secrets(namespace), name: endpoint.secret },
     ...endpoint.configurationPaths.map((pathOf) => ({ collection: pathOf(), name: endpoint.configuration })),
   ];
-  return startSource(options, (publish, signal) => {
+  return startLive(options, (publish, signal) => {
     const replica = new Replica(client, { ...options, endpoint }, publish, signal);
     return reconcile(client, { objects, pass: () => replica.pass(), onError, signal });
   });
 }
 
 class Replica {
-  readonly #memory: Memory = {};
+  readonly #memory: ReplicaMemory = {};
   #patchTimes: number[] = [];
 
   constructor(
@@ -54,7 +54,7 @@ class Replica {
     private readonly signal: AbortSignal,
   ) {}
 
-  /** Takes one step, and returns how soon to look again. */
+  /** Makes one move, and returns how soon to look again. */
   async pass(): Promise<number> {
     const { namespace, endpoint, now: clock = Date.now } = this.options;
     const timing = { ...defaultTiming, ...this.options.timing };
@@ -63,29 +63,29 @@ class Replica {
     const bundles = await openCaBundles(this.client, namespace, endpoint, this.signal);
     const secret = await openSecret(this.client, { namespace, name: endpoint.secret }, this.signal);
     const now = clock();
-    const step = nextStep({ data: secret.data, bundles: bundles.found, host }, this.#memory, now, timing);
-    switch (step.action) {
+    const move = nextMove({ data: secret.data, bundles: bundles.found, host }, this.#memory, now, timing);
+    switch (move.action) {
       case "issue":
-        await secret.write(dataOf(await issueServing([host], { now, days }), step.previous));
+        await secret.write(dataOf(await issueServing([host], { now, days }), move.previous));
         return 0;
       case "publish":
         this.#refuseToFight(now);
         this.#memory.trusted = undefined;
-        await bundles.write(step.bundle);
+        await bundles.write(move.bundle);
         this.#patchTimes.push(now);
         return 0;
       case "settle":
-        this.#memory.trusted = { cert: step.cert, since: now };
+        this.#memory.trusted = { cert: move.cert, since: now };
         return 0;
       case "serve":
-        this.serve({ key: step.certificate.key, cert: step.certificate.cert });
-        this.#memory.serving = { ...step.certificate, since: now };
+        this.serve({ key: move.certificate.key, cert: move.certificate.cert });
+        this.#memory.serving = { ...move.certificate, since: now };
         return 0;
       case "retire":
         await secret.write({ [previousKey]: "" });
         return 0;
       case "wait":
-        return Math.min(step.ms, timing.checkMs);
+        return Math.min(move.ms, timing.checkMs);
     }
   }
 

@@ -2,13 +2,13 @@
 //
 // A change goes: store a new certificate and list the old CAs beside it; put all those CAs in every caBundle; let the
 // API servers catch up; serve the new certificate; give the other replicas time to do so; drop the old CAs. Any replica
-// can take any step, so none is a leader and any may die.
+// can make any move, so none is a leader and any may die.
 import { X509Certificate } from "node:crypto";
 import type { StringMap } from "../api/kubernetes.js";
 import type { ServingCertificate } from "./issue.js";
 import { certificatesIn, expiryOf, flawOfPair, isDue, isTrusted } from "./pem.js";
 
-export interface Observed {
+interface Observed {
   /** The data of the Secret. */
   data: StringMap;
   /** The caBundle of each webhook that calls us. */
@@ -18,7 +18,7 @@ export interface Observed {
 }
 
 /** What a replica remembers. Losing it only makes a change take longer. */
-export interface Memory {
+export interface ReplicaMemory {
   serving?: ServingCertificate & { since: number };
   /** A certificate that every bundle was seen to trust, and that is not served yet. */
   trusted?: { cert: string; since: number };
@@ -31,7 +31,7 @@ export interface RotationTiming {
   overlapMs: number;
 }
 
-export type Step =
+type RotationMove =
   | { action: "issue"; previous: string }
   | { action: "publish"; bundle: string }
   | { action: "settle"; cert: string }
@@ -43,7 +43,7 @@ export const previousKey = "previous-ca.crt";
 /** Each forced renewal within the overlap adds one. */
 const mostPrevious = 8;
 
-export function nextStep(observed: Observed, memory: Memory, now: number, timing: RotationTiming): Step {
+export function nextMove(observed: Observed, memory: ReplicaMemory, now: number, timing: RotationTiming): RotationMove {
   const { data, bundles } = observed;
   const { serving, trusted } = memory;
   const certificate = storedCertificate(observed);
@@ -76,8 +76,8 @@ function storedCertificate({ data, host }: Observed): ServingCertificate | undef
   return works ? { key, cert, ca } : undefined;
 }
 
-function after(ms: number, step: Step): Step {
-  return ms > 0 ? { action: "wait", ms } : step;
+function after(ms: number, move: RotationMove): RotationMove {
+  return ms > 0 ? { action: "wait", ms } : move;
 }
 
 function bundleOf(texts: string[]): string[] {

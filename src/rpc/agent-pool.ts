@@ -6,16 +6,16 @@ import { annotation } from "../api/names.js";
 import { Obstacle } from "../api/obstacle.js";
 import { containersOf, controlCaOf, type AgentRecord } from "../api/records.js";
 import type { AgentCaller, Agents } from "./caller.js";
-import { StatusError, TimeoutError, type Endpoint } from "./connection.js";
+import { StatusError, TimeoutError, type Dial } from "./connection.js";
 import { Connections, type ConnectionLimits } from "./connections.js";
 import type { AgentCalls } from "./messages.js";
 import { connectionObstacle, refusalOf } from "./obstacles.js";
 import { agentService } from "./services.js";
 
 /** Gives a context with a client certificate from this CA, if we have its key. */
-export type Credentials = (ca: string) => Promise<SecureContext | undefined>;
+type ClientContexts = (ca: string) => Promise<SecureContext | undefined>;
 
-export interface PoolLimits extends ConnectionLimits {
+interface PoolLimits extends ConnectionLimits {
   callMs: number;
 }
 
@@ -40,7 +40,7 @@ export class AgentPool implements Agents {
   private readonly sessions = new WeakMap<Pod, Buffer>();
 
   constructor(
-    private readonly credentials: Credentials,
+    private readonly contextFor: ClientContexts,
     limits: Partial<PoolLimits> = {},
   ) {
     this.limits = { ...defaultLimits, ...limits };
@@ -69,11 +69,11 @@ export class AgentPool implements Agents {
   ): Promise<AgentCalls[Name]["response"]> {
     const { path, requestSerialize, responseDeserialize } = agentService[name];
     const message = requestSerialize({ ...request, podUid: pod.metadata?.uid ?? "" });
-    const endpoint = await this.endpointOf(pod, agent);
+    const dial = await this.dialOf(pod, agent);
     const key = keyOf(pod, agent);
     let unanswered = 0;
     const send = (): Promise<Buffer> =>
-      this.connections.use(key, endpoint, async (connection) => {
+      this.connections.use(key, dial, async (connection) => {
         await connection.opened.catch((error: unknown) => Promise.reject(connectionObstacle(error, pod, agent)));
         unanswered++;
         return connection.call(path, message, this.limits.callMs);
@@ -98,7 +98,7 @@ export class AgentPool implements Agents {
     }
   }
 
-  private async endpointOf(pod: Pod, { container, port }: AgentRecord): Promise<Endpoint> {
+  private async dialOf(pod: Pod, { container, port }: AgentRecord): Promise<Dial> {
     const sidecar = containersOf(pod).find(({ name }) => name === container);
     // Whoever owns a pod can write its annotations, and must not aim us at a port of the node.
     if (!sidecar || pod.spec?.hostNetwork || port < 1 || port > 65535) {
@@ -109,7 +109,7 @@ export class AgentPool implements Agents {
       const flaw = "the pod's agent was given no control CA, so it listens on loopback alone";
       throw new Obstacle("NoControlCa", `${flaw}; recreate the pod, and let the webhook inject it`);
     }
-    const secureContext = await this.credentials(ca);
+    const secureContext = await this.contextFor(ca);
     if (!secureContext) {
       throw new Obstacle("NoControlCa", "the pod names a control CA whose key this install lacks; recreate the pod");
     }

@@ -6,7 +6,8 @@ import { connect as connectTls, type SecureContext, type TLSSocket } from "node:
 import { status as codes } from "@grpc/grpc-js";
 import { joinAddress } from "./address.js";
 
-export interface Endpoint {
+/** All that it takes to connect to one agent. */
+export interface Dial {
   host: string;
   port: number;
   /** Has the client certificate. */
@@ -44,8 +45,8 @@ export class Connection {
   private readonly socket: TLSSocket;
   private session?: ClientHttp2Session;
 
-  constructor(endpoint: Endpoint, timeoutMs: number, onClose: () => void) {
-    const { host, port, secureContext, session, onSession } = endpoint;
+  constructor(dial: Dial, timeoutMs: number, onClose: () => void) {
+    const { host, port, secureContext, session, onSession } = dial;
     // The agent's key is a throw-away one, so there is nothing to verify it against.
     const socket = connectTls({ host, port, secureContext, session, rejectUnauthorized: false, ALPNProtocols: ["h2"] });
     this.socket = socket.setNoDelay().once("session", onSession);

@@ -1,5 +1,5 @@
 import { performance } from "node:perf_hooks";
-import { Connection, StatusError, type Endpoint } from "./connection.js";
+import { Connection, StatusError, type Dial } from "./connection.js";
 
 export interface ConnectionLimits {
   connectMs: number;
@@ -38,8 +38,8 @@ export class Connections {
   }
 
   /** Lends the connection kept under `key`, or a new one, which may not have `opened` yet. */
-  async use<T>(key: string, endpoint: Endpoint, work: (connection: Connection) => Promise<T>): Promise<T> {
-    const entry = this.has(key) ? this.lend(this.kept.get(key) as Entry) : await this.connect(key, endpoint);
+  async use<T>(key: string, dial: Dial, work: (connection: Connection) => Promise<T>): Promise<T> {
+    const entry = this.has(key) ? this.lend(this.kept.get(key) as Entry) : await this.connect(key, dial);
     try {
       return await work(entry.connection);
     } catch (error) {
@@ -64,10 +64,10 @@ export class Connections {
     for (const connection of this.open) connection.close();
   }
 
-  private async connect(key: string, endpoint: Endpoint): Promise<Entry> {
+  private async connect(key: string, dial: Dial): Promise<Entry> {
     const leave = await this.takePlace();
     if (this.open.size >= this.limits.maxKept) this.closeNewestIdle();
-    const connection = new Connection(endpoint, this.limits.connectMs, () => {
+    const connection = new Connection(dial, this.limits.connectMs, () => {
       clearTimeout(entry.idleTimer);
       this.open.delete(connection);
       this.unkeep(key, entry);

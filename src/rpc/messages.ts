@@ -26,7 +26,7 @@ export interface IoFaultMessage {
   throttle?: number;
 }
 
-export interface AttrMessage extends Omit<AttrDraft, "atime" | "mtime" | "ctime"> {
+interface AttrMessage extends Omit<AttrDraft, "atime" | "mtime" | "ctime"> {
   atime?: Time;
   mtime?: Time;
   ctime?: Time;
@@ -83,7 +83,7 @@ export interface StatusMessage {
   startedBy?: string;
 }
 
-export interface AgentInfoMessage {
+interface AgentInfoMessage {
   version: string;
   instance: string;
   features?: string[];

@@ -1,6 +1,6 @@
 import { paths } from "../../src/kube/client.js";
 import { manageControlCa, renewControlCa } from "../../src/pki/control-ca.js";
-import { Pruner } from "../../src/pki/control-pruning.js";
+import { CaPruner } from "../../src/pki/control-pruning.js";
 import { startControl } from "../../src/pki/control.js";
 import { findSecret } from "../../src/pki/secret.js";
 import { startAgent } from "../support/agent.js";
@@ -45,7 +45,7 @@ it("renews nothing in a namespace with no install", async () => {
 
 it("prunes an old CA only once no pod has named it at two looks in a row", async () => {
   const [old, current] = await renewed();
-  const pruner = new Pruner(api.client());
+  const pruner = new CaPruner(api.client());
   const look = async () => (await pruner.look(await findSecret(api.client(), secret), stopping.signal)).length;
   api.pageSize = 1;
   api.put(paths.pods("shop", "plain"), {});

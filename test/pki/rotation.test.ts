@@ -1,5 +1,5 @@
 import { issueServing } from "../../src/pki/issue.js";
-import { dataOf, nextStep } from "../../src/pki/rotation.js";
+import { dataOf, nextMove } from "../../src/pki/rotation.js";
 import { day } from "./replicas.js";
 
 const host = "pillion-webhook.chaos.svc";
@@ -39,5 +39,5 @@ it.each([
   ["other replicas may lag", changing, serving(fresh, 400), { action: "wait", ms: 600 }],
   ["they have moved on", changing, serving(fresh, 1000), { action: "retire" }],
 ])("knows the next step when %s", (_, observed, memory, step) => {
-  expect(nextStep({ ...observed, host }, memory, now, timing)).toEqual(step);
+  expect(nextMove({ ...observed, host }, memory, now, timing)).toEqual(step);
 });

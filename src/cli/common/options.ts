@@ -7,14 +7,12 @@ import { isDnsLabel, parseLabels } from "../../api/labels.js";
 import { defaults } from "../../api/names.js";
 import { defaultImage } from "../../api/release.js";
 import type { CatalogRules } from "../../injection/catalog.js";
+import type { ClusterChoice } from "../../kube/kubeconfig.js";
+
+export type ClusterOptions = ClusterChoice;
 
 export interface CatalogOptions extends CatalogRules {
   image: string;
-}
-
-export interface ClusterOptions {
-  kubeconfig?: string;
-  context?: string;
 }
 
 /** Turns a parser's `InputError` into one that also names the flag or variable. */
@@ -57,6 +55,21 @@ export function durationOption(
   return option.argParser(flagValue(parse)).default(defaultMs, formatDuration(defaultMs));
 }
 
+/** The first format is the default. */
+export function outputOption(description: string, formats: string[]): Option {
+  return new Option("-o, --output <format>", description).choices(formats).default(formats[0]);
+}
+
+export function templateNamespaceOption(description: string): Option {
+  const option = new Option("--template-namespace <name>", description);
+  return option.env("TEMPLATE_NAMESPACE").argParser(namespaceName).default(defaults.namespace);
+}
+
+/** For Pillion's own image. */
+export function imageOption(description: string): Option {
+  return new Option("--image <image>", description).env("PILLION_IMAGE").argParser(imageName);
+}
+
 function labelsOption(flag: string, description: string, variable: string, fallback: string): Option {
   return new Option(`${flag} <labels>`, description)
     .env(variable)
@@ -66,23 +79,13 @@ function labelsOption(flag: string, description: string, variable: string, fallb
 
 export function withRuleOptions(command: Command): Command {
   return command
-    .addOption(
-      new Option("--template-namespace <name>", "the namespace that holds the templates")
-        .env("TEMPLATE_NAMESPACE")
-        .argParser(namespaceName)
-        .default(defaults.namespace),
-    )
+    .addOption(templateNamespaceOption("the namespace that holds the templates"))
     .addOption(labelsOption("--template-labels", "what marks a template", "TEMPLATE_LABELS", defaults.templateLabels))
     .addOption(labelsOption("--config-labels", "what marks a config", "CONFIGMAP_LABELS", defaults.configLabels));
 }
 
 export function withCatalogOptions(command: Command): Command {
-  return withRuleOptions(command).addOption(
-    new Option("--image <image>", "what templates see as .Image")
-      .env("PILLION_IMAGE")
-      .argParser(imageName)
-      .default(defaultImage),
-  );
+  return withRuleOptions(command).addOption(imageOption("what templates see as .Image").default(defaultImage));
 }
 
 export function rulesOf({ templateNamespace, templateLabels, configLabels }: CatalogRules): CatalogRules {

@@ -1,4 +1,5 @@
 // How commands print their results.
+import type { WriteStream } from "node:tty";
 import { Commands } from "../../kube/commands.js";
 import type { ClusterChoice } from "../../kube/kubeconfig.js";
 
@@ -8,6 +9,11 @@ export function printAimed(flags: ClusterChoice & { output: string }, result: un
   const aimed = (_: string, value: unknown): unknown => (typeof value === "string" ? commands.aim(value) : value);
   if (flags.output === "json") console.log(JSON.stringify(result, aimed, 2));
   else if (text) console.log(commands.aim(text));
+}
+
+/** Whether what is written there can be drawn over. */
+export function isTerminal(stream: WriteStream): boolean {
+  return stream.isTTY && process.env.TERM !== "dumb";
 }
 
 /** Keeps a line that may hold a user's text from steering the terminal. */

@@ -2,11 +2,11 @@
 import { Option, type Command } from "commander";
 import { parseDuration } from "../../api/duration.js";
 import { InputError } from "../../api/errors.js";
-import type { Address } from "../../webhook/server/server.js";
+import type { ListenAddress } from "../../webhook/server/server.js";
 import { flagValue } from "./options.js";
 
 export interface ServingOptions {
-  listen?: Address;
+  listen?: ListenAddress;
   certDir?: string;
   shutdownDelay?: number;
   logLevel: string;
@@ -46,7 +46,7 @@ function parseDelay(text: string): number {
   return ms;
 }
 
-function parseListen(text: string): Address {
+function parseListen(text: string): ListenAddress {
   const [, bracketed, host = bracketed, port] = /^(?:\[(.+)\]|([^:]+))?:(\d{1,5})$/.exec(text) ?? [];
   if (port === undefined || Number(port) > 65535) throw new InputError("write 127.0.0.1:8443, [::1]:8443 or :8443");
   return { host, port: Number(port) };

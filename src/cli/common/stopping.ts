@@ -1,11 +1,11 @@
 // What `pillion stop` and `pillion purge` share.
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import { defaultStopTimeoutMs, prepareStop, resumeCommands, rowsOf, summaryOf } from "../../client/stop.js";
 import type { StopOutcome } from "../../controller/stop/outcome.js";
 import type { StopOptions } from "../../controller/stop/stop.js";
 import { connect } from "../../kube/client.js";
 import { Commands } from "../../kube/commands.js";
-import { durationOption, withClusterOptions, type ClusterOptions } from "./options.js";
+import { durationOption, outputOption, withClusterOptions, type ClusterOptions } from "./options.js";
 import { formatTable, printAimed } from "./output.js";
 
 export interface StopFlags extends ClusterOptions {
@@ -18,7 +18,7 @@ export function withStopFlags(command: Command): Command {
   command
     .requiredOption("--all", "every Schedule, Workflow, experiment and fault, in all namespaces")
     .addOption(durationOption("--timeout", timeout, { least: "0s", most: "1h", defaultMs: defaultStopTimeoutMs }))
-    .addOption(new Option("-o, --output <format>", "how to print").choices(["table", "json"]).default("table"));
+    .addOption(outputOption("how to print", ["table", "json"]));
   return withClusterOptions(command);
 }
 

@@ -1,8 +1,8 @@
 import { formatDuration } from "../../api/duration.js";
 import type { FaultStatus, Listing } from "../../client/types.js";
+import { formatTable } from "../common/output.js";
 import { faultCommands } from "./commands.js";
 import { phrase } from "./family.js";
-import { formatTable } from "../common/output.js";
 
 export function describeStart(status: FaultStatus, duration: string): string {
   const start = `fault ${status.id} holds for ${duration}: ${describeFault(status)}`;

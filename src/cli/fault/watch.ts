@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { FaultError } from "../../client/errors.js";
 import type { Agent, FamilyName, Fault, FaultOptions, FaultStatus } from "../../client/types.js";
+import { isTerminal } from "../common/output.js";
 import { describeProgress, describeStart } from "./text.js";
 
 const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -42,7 +43,7 @@ function stopSignal(): AbortSignal {
 }
 
 async function follow(fault: Fault, stop: AbortSignal): Promise<void> {
-  const onTerminal = process.stderr.isTTY && process.env.TERM !== "dumb";
+  const onTerminal = isTerminal(process.stderr);
   const show = onTerminal ? redraw : logChanges();
   try {
     for (let status = fault.applied; status.state === "active"; status = await fault.status()) {

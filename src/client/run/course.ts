@@ -3,7 +3,7 @@ import type { Workflow } from "../../api/workflow.js";
 import type { Cut } from "../../report/verdict.js";
 import { seconds } from "../../report/words.js";
 
-export interface Terms {
+export interface Waits {
   /** 0: none. */
   timeoutMs: number;
   patienceMs: number;
@@ -32,26 +32,26 @@ const lastCallMs = 1000;
 /** The first reason stands. */
 export function cutOf(
   { now, workflow, isGone, signals: [signal], silence, cut }: Situation,
-  terms: Terms,
+  waits: Waits,
 ): Dated | undefined {
   if (cut) return cut;
   const because = (reason: Cut["reason"], message: string): Dated => ({ reason, message, at: now });
   if (isGone || workflow.metadata?.deletionTimestamp)
     return because("Deleted", "the Workflow was deleted while it ran");
   if (signal) return because("Interrupted", `stopped by ${signal.name}`);
-  if (terms.timeoutMs > 0 && now >= terms.timeoutMs) {
-    return because("TimedOut", `it took longer than --timeout, ${seconds(terms.timeoutMs)}`);
+  if (waits.timeoutMs > 0 && now >= waits.timeoutMs) {
+    return because("TimedOut", `it took longer than --timeout, ${seconds(waits.timeoutMs)}`);
   }
-  if (silence && now - silence.at >= terms.patienceMs) {
-    return because(silence.reason, `gave up after ${seconds(terms.patienceMs)}: ${silence.message}`);
+  if (silence && now - silence.at >= waits.patienceMs) {
+    return because(silence.reason, `gave up after ${seconds(waits.patienceMs)}: ${silence.message}`);
   }
   return undefined;
 }
 
-export function shouldLeave({ now, workflow, isGone, signals, cut, isAbortStored }: Situation, terms: Terms): boolean {
+export function shouldLeave({ now, workflow, isGone, signals, cut, isAbortStored }: Situation, waits: Waits): boolean {
   if (workflow.status?.state === "Finished" || isGone) return true;
   if (!cut) return false;
-  const leaveAt = Math.min(cut.at + (isSilence(cut) ? 0 : terms.patienceMs), signals[1]?.at ?? Infinity);
+  const leaveAt = Math.min(cut.at + (isSilence(cut) ? 0 : waits.patienceMs), signals[1]?.at ?? Infinity);
   return now >= leaveAt + (isAbortStored ? 0 : lastCallMs);
 }
 

@@ -9,12 +9,12 @@ import { watch, type Watch } from "../../kube/watch.js";
 import { runOf, type Run } from "../../report/model.js";
 import { verdictOf, type Result } from "../../report/verdict.js";
 import { Checks } from "./checks.js";
-import { cutOf, shouldLeave, type Dated, type Situation, type Terms } from "./course.js";
+import { cutOf, shouldLeave, type Dated, type Situation, type Waits } from "./course.js";
 import { Notices } from "./notices.js";
 import { remainsOf } from "./remains.js";
 import { isControllerAway, seeController, workflows } from "./submit.js";
 
-export interface Following extends Terms {
+interface Following extends Waits {
   minScore?: number;
   /** The names of the signals so far. The first aborts the run, and the second leaves it. */
   signals: readonly string[];

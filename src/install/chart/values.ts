@@ -2,7 +2,7 @@
 import { Document, isMap, isScalar } from "yaml";
 import { z } from "zod";
 import { installed } from "../../api/names.js";
-import { controller, injector, limits, purger, type Program } from "../settings.js";
+import { allowed, controller, injector, purger, type Program } from "../settings.js";
 import { resourcesOf } from "../workload.js";
 
 const label = "[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?";
@@ -48,7 +48,7 @@ const values = group({
     [],
     "For Pillion's own pods. A sidecar uses its pod's.",
   ),
-  replicas: needed(z.int().min(1).max(limits.replicas), 2, "How many pods of each program to run."),
+  replicas: needed(z.int().min(1).max(allowed.replicas), 2, "How many pods of each program to run."),
   nodeSelector: value(texts, { "kubernetes.io/os": "linux" }, "For Pillion's own pods, as are the next four."),
   tolerations: value(z.array(toleration), [], ""),
   affinity: value(group({ nodeAffinity: anything, podAffinity: anything, podAntiAffinity: anything }), {}, ""),
@@ -62,7 +62,7 @@ const values = group({
   templates: group({ enabled: needed(z.boolean(), true, "Installs the sidecar templates that ship with Pillion.") }),
   controller: group({
     enabled: needed(z.boolean(), false, "Adds the CRDs and the controller, which runs experiments."),
-    args: value(z.array(z.string().regex(limits.controllerArg)), [], "Its flags, such as --max-targets=50."),
+    args: value(z.array(z.string().regex(allowed.controllerArg)), [], "Its flags, such as --max-targets=50."),
     attach: needed(z.boolean(), true, "Lets it attach an agent to a running pod."),
     tasks: needed(z.boolean(), true, "Lets it run a workflow's Task, and read logs."),
     resources: resources(controller),

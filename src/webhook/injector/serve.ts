@@ -1,8 +1,8 @@
 import type { Settings } from "../../injection/inject.js";
 import type { KeyPair } from "../../pki/pem.js";
-import type { Source, SourceHooks } from "../../pki/source.js";
+import type { Live, LiveHooks } from "../../pki/live.js";
 import type { CatalogSource } from "../../sources/source.js";
-import type { Address } from "../server/server.js";
+import type { ListenAddress } from "../server/server.js";
 import { startWebhook, type Webhook } from "../server/start.js";
 import { mutatePods } from "./mutate.js";
 import type { Reporter } from "./reporter.js";
@@ -11,7 +11,7 @@ import { validateConfigMaps } from "./validate.js";
 /** What differs between serving from files and from a cluster. */
 export interface Supplies {
   source: CatalogSource;
-  certificate: (hooks: SourceHooks<KeyPair>) => Promise<Source<KeyPair>>;
+  certificate: (hooks: LiveHooks<KeyPair>) => Promise<Live<KeyPair>>;
   /** Its control CA may change. */
   settings: Settings;
   /** Resolves once pods can be injected. */
@@ -20,8 +20,8 @@ export interface Supplies {
   stop: () => void | Promise<void>;
 }
 
-export interface ServeOptions {
-  listen: Address;
+interface ServeOptions {
+  listen: ListenAddress;
   onError: "admit" | "deny";
   sendTimeoutMs?: number;
 }

@@ -4,7 +4,7 @@ import type { Catalog } from "../../injection/catalog.js";
 import { describeFinding, type Finding } from "../../injection/common/finding.js";
 import { lintConfigMap } from "../../injection/lint.js";
 import type { CatalogSource } from "../../sources/source.js";
-import { concerns, namespaceOf, type AdmissionRequest, type Handler, type Verdict } from "../server/review.js";
+import { concerns, namespaceOf, type AdmissionRequest, type ReviewHandler, type Ruling } from "../server/review.js";
 import type { Reporter } from "./reporter.js";
 
 /** More would bury the first, which is often the cause of the rest. */
@@ -14,15 +14,15 @@ const mostErrors = 10;
 const largestData = 1 << 20;
 
 /** Refuses a broken template or config as it is applied. */
-export function validateConfigMaps(source: Pick<CatalogSource, "catalog">, report: Reporter): Handler {
+export function validateConfigMaps(source: Pick<CatalogSource, "catalog">, report: Reporter): ReviewHandler {
   return (request) => {
-    const verdict = judge(request, source.catalog());
-    report.validated("a ConfigMap", request, verdict);
-    return verdict;
+    const ruling = judge(request, source.catalog());
+    report.validated("a ConfigMap", request, ruling);
+    return ruling;
   };
 }
 
-function judge(request: AdmissionRequest, catalog: Catalog): Verdict {
+function judge(request: AdmissionRequest, catalog: Catalog): Ruling {
   const { operation, object, oldObject } = request;
   const isWrite = operation === "CREATE" || operation === "UPDATE";
   if (!isWrite || !object || !concerns("ConfigMap", request)) return { allowed: true };

@@ -14,7 +14,7 @@ import { paths, type KubeClient } from "../../kube/client.js";
 import type { Selectors } from "../../selection/selectors.js";
 import type { ClusterView } from "../../selection/common/target.js";
 import type { ServerReporter } from "../server/reporter.js";
-import { namespaceOf, type AdmissionRequest, type Handler, type Verdict } from "../server/review.js";
+import { namespaceOf, type AdmissionRequest, type ReviewHandler, type Ruling } from "../server/review.js";
 import { askTimeoutMs, deniedAmong, describeRight } from "./access.js";
 
 export interface Admission {
@@ -30,19 +30,19 @@ export interface Admission {
 const mostDenialsShown = 5;
 
 /** Refuses a custom resource that is wrong, that reaches further than its author may, or that cannot be checked. */
-export function admitResources(admission: Admission, report: ServerReporter): Handler {
+export function admitResources(admission: Admission, report: ServerReporter): ReviewHandler {
   return async (request) => {
-    const verdict = await judge(request, admission).catch((error: unknown): Verdict => {
+    const ruling = await judge(request, admission).catch((error: unknown): Ruling => {
       report.failed("admission", error);
       return { allowed: false, code: 500, message: `it could not be checked; try again: ${messageOf(error)}` };
     });
-    report.validated(request.kind?.kind ?? "an object", request, verdict);
-    return verdict;
+    report.validated(request.kind?.kind ?? "an object", request, ruling);
+    return ruling;
   };
 }
 
 /** Nobody is exempt: the controller's own account is checked like any other. */
-async function judge(request: AdmissionRequest, admission: Admission): Promise<Verdict> {
+async function judge(request: AdmissionRequest, admission: Admission): Promise<Ruling> {
   const { kind, object, oldObject } = request;
   const resource = kind?.group === chaosGroup ? resourceOf(kind.kind) : undefined;
   if (!resource || !object) throw new Error(`this controller has no kind ${kind?.kind ?? ""}; finish its upgrade`);
@@ -80,7 +80,7 @@ async function refuseAccess(
   spec: unknown,
   request: AdmissionRequest,
   { client }: Admission,
-): Promise<Verdict | undefined> {
+): Promise<Ruling | undefined> {
   const denied = await deniedAmong(resource.needs(spec, namespaceOf(request)), resource, request, client);
   if (denied.length === 0) return undefined;
   const shown = denied.slice(0, mostDenialsShown).map(describeRight);
@@ -112,7 +112,7 @@ async function warningsOf(name: string, loss: string, { view, client, namespace:
   return [`namespace ${name} has not opted in, so ${loss}; run: ${optInCommand(name)}`];
 }
 
-function invalid(problems: Problem[]): Verdict {
+function invalid(problems: Problem[]): Ruling {
   return { allowed: false, code: 422, message: describeProblems(problems) };
 }
 

@@ -6,13 +6,13 @@ import { watchCertificateFiles } from "../../pki/files.js";
 import { manageCertificates } from "../../pki/managed.js";
 import { ServerMetrics } from "../server/metrics.js";
 import { ServerReporter } from "../server/reporter.js";
-import type { Address } from "../server/server.js";
+import type { ListenAddress } from "../server/server.js";
 import { startWebhook, type Webhook } from "../server/start.js";
 import { admitResources, type Admission } from "./admit.js";
 
-export interface ValidationOptions extends Admission {
+interface ValidationOptions extends Admission {
   client: KubeClient;
-  listen: Address;
+  listen: ListenAddress;
   /** Without it, the certificate is managed through a Secret. */
   certDir?: string;
   /** Readiness waits for it. */

@@ -3,7 +3,7 @@ import { messageOf } from "../../api/errors.js";
 import { Body } from "./body.js";
 import { Refusal } from "./refusal.js";
 import type { ServerReporter } from "./reporter.js";
-import { formatReview, parseReview, type Handler, type Review, type Verdict } from "./review.js";
+import { formatReview, parseReview, type ReviewHandler, type Review, type Ruling } from "./review.js";
 import { Turns } from "./turns.js";
 
 /** The API server takes objects of 3 MiB, and an update's review holds two. controller-runtime has the same limit. */
@@ -14,16 +14,16 @@ const largeBody = 128 * 1024;
 const largeBodiesAtOnce = 4;
 
 /** What the exchanges of one server share. */
-export class Context {
+export class ServerState {
   readonly largeBodies = new Turns(largeBodiesAtOnce);
   draining = false;
 
   constructor(readonly report: ServerReporter) {}
 }
 
-export interface Route {
+export interface ReviewRoute {
   path: string;
-  handler: Handler;
+  handler: ReviewHandler;
 }
 
 /** One request to an admission route: the only place where admission speaks HTTP. */
@@ -31,10 +31,10 @@ export class Exchange {
   constructor(
     private readonly request: IncomingMessage,
     private readonly response: ServerResponse,
-    private readonly context: Context,
+    private readonly state: ServerState,
   ) {}
 
-  serve(route: Route): void {
+  serve(route: ReviewRoute): void {
     const refusal = refusalOf(this.request);
     if (refusal) this.#refuse(refusal);
     else this.#read((body) => this.#review(route, body));
@@ -61,7 +61,7 @@ export class Exchange {
   #awaitTurn(): void {
     const { request, response } = this;
     request.pause();
-    const leave = this.context.largeBodies.take(() => request.resume());
+    const leave = this.state.largeBodies.take(() => request.resume());
     // A response that is queued behind another on its connection never closes if the connection does.
     const end = (): void => {
       request.socket.off("close", end);
@@ -77,14 +77,14 @@ export class Exchange {
    */
   #refuse({ status, message }: Refusal): void {
     const { request, response } = this;
-    this.context.report.refused(status, message);
+    this.state.report.refused(status, message);
     if (status === 405) response.setHeader("Allow", "POST");
     response.write(this.#head(status, "text/plain; charset=utf-8", `${message}\n`));
     if (request.readableEnded) response.end();
     else request.resume().on("end", () => response.end());
   }
 
-  #review({ path, handler }: Route, body: string): void {
+  #review({ path, handler }: ReviewRoute, body: string): void {
     const started = performance.now();
     let review: Review;
     try {
@@ -93,19 +93,19 @@ export class Exchange {
       this.#refuse(error as Refusal);
       return;
     }
-    const send = (verdict: Verdict): void => {
-      this.response.end(this.#head(200, "application/json", formatReview(review, verdict)));
-      this.context.report.answered(path, performance.now() - started);
+    const send = (ruling: Ruling): void => {
+      this.response.end(this.#head(200, "application/json", formatReview(review, ruling)));
+      this.state.report.answered(path, performance.now() - started);
     };
     // Nothing is ever refused for an error of ours.
     const admit = (error: unknown): void => {
-      this.context.report.failed("admission", error);
+      this.state.report.failed("admission", error);
       send({ allowed: true, warnings: [`admitted unchanged after an internal error: ${messageOf(error)}`] });
     };
     try {
-      const verdict = handler(review.request);
-      if (verdict instanceof Promise) verdict.then(send).catch(admit);
-      else send(verdict);
+      const ruling = handler(review.request);
+      if (ruling instanceof Promise) ruling.then(send).catch(admit);
+      else send(ruling);
     } catch (error) {
       admit(error);
     }
@@ -113,7 +113,7 @@ export class Exchange {
 
   #head(status: number, type: string, body: string): string {
     const headers = ["Content-Type", type, "Content-Length", String(Buffer.byteLength(body))];
-    if (this.context.draining) headers.push("Connection", "close");
+    if (this.state.draining) headers.push("Connection", "close");
     this.response.writeHead(status, headers);
     return body;
   }

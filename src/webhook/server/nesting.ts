@@ -1,5 +1,5 @@
 /** Limits on the arrays and objects of a JSON text: within each other, and in all. */
-export interface Bounds {
+interface Bounds {
   depth: number;
   total: number;
 }

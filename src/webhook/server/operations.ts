@@ -1,7 +1,7 @@
 import express, { type ErrorRequestHandler, type Express } from "express";
 import type { ServerReporter } from "./reporter.js";
 
-export interface Operations {
+interface Operations {
   /** Why the webhook should get no traffic, if it should not. */
   unready: () => string | undefined;
   metrics: () => Promise<string>;

@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import { InputError, messageOf } from "../../api/errors.js";
 import type { ServerMetrics } from "./metrics.js";
-import { namespaceOf, type AdmissionRequest, type Verdict } from "./review.js";
+import { namespaceOf, type AdmissionRequest, type Ruling } from "./review.js";
 
 const parts = ["admission", "catalog", "certificate", "event", "files", "http", "tls", "watch"] as const;
 type Part = (typeof parts)[number];
@@ -17,9 +17,9 @@ export class ServerReporter<Kept extends ServerMetrics = ServerMetrics> {
   }
 
   /** `what` is such as `a ConfigMap`. */
-  validated(what: string, request: AdmissionRequest, verdict: Verdict): void {
-    this.metrics.validations.inc({ result: verdict.allowed ? "allowed" : "refused" });
-    if (!verdict.allowed) this.log.info(fieldsOf(request), `refused ${what}: ${verdict.message}`);
+  validated(what: string, request: AdmissionRequest, ruling: Ruling): void {
+    this.metrics.validations.inc({ result: ruling.allowed ? "allowed" : "refused" });
+    if (!ruling.allowed) this.log.info(fieldsOf(request), `refused ${what}: ${ruling.message}`);
   }
 
   refused(code: number, message: string): void {

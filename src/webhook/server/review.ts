@@ -26,12 +26,12 @@ export interface Review {
   request: AdmissionRequest;
 }
 
-export type Verdict =
+export type Ruling =
   | { allowed: true; patch?: Operation[]; warnings?: string[] }
   | { allowed: false; code: 403 | 422 | 500; message: string; warnings?: string[] };
 
 /** If it throws or rejects, the object is admitted with a warning. */
-export type Handler = (request: AdmissionRequest) => Verdict | Promise<Verdict>;
+export type ReviewHandler = (request: AdmissionRequest) => Ruling | Promise<Ruling>;
 
 const versions: unknown[] = ["admission.k8s.io/v1", "admission.k8s.io/v1beta1"];
 
@@ -106,10 +106,10 @@ export function namespaceOf(request: AdmissionRequest): string {
 }
 
 /** The answer, in the version that was asked in. It is put together as text to spare the patch a scan for escapes. */
-export function formatReview({ apiVersion, request }: Review, verdict: Verdict): string {
-  let fields = `"uid":${JSON.stringify(request.uid)},"allowed":${String(verdict.allowed)}`;
-  if (verdict.warnings?.length) fields += `,"warnings":${JSON.stringify(asWarnings(verdict.warnings))}`;
-  if (!verdict.allowed) fields += `,"status":${JSON.stringify({ code: verdict.code, message: verdict.message })}`;
-  else if (verdict.patch?.length) fields += `,"patchType":"JSONPatch","patch":"${patchText(verdict.patch)}"`;
+export function formatReview({ apiVersion, request }: Review, ruling: Ruling): string {
+  let fields = `"uid":${JSON.stringify(request.uid)},"allowed":${String(ruling.allowed)}`;
+  if (ruling.warnings?.length) fields += `,"warnings":${JSON.stringify(asWarnings(ruling.warnings))}`;
+  if (!ruling.allowed) fields += `,"status":${JSON.stringify({ code: ruling.code, message: ruling.message })}`;
+  else if (ruling.patch?.length) fields += `,"patchType":"JSONPatch","patch":"${patchText(ruling.patch)}"`;
   return `{"apiVersion":"${apiVersion}","kind":"AdmissionReview","response":{${fields}}}`;
 }

@@ -7,11 +7,11 @@ import type { Express } from "express";
 import { InputError, messageOf } from "../../api/errors.js";
 import type { KeyPair } from "../../pki/pem.js";
 import { joinAddress } from "../../rpc/address.js";
-import { Context, Exchange, type Route } from "./exchange.js";
+import { ServerState, Exchange, type ReviewRoute } from "./exchange.js";
 import { operationsApp } from "./operations.js";
 import type { ServerReporter } from "./reporter.js";
 
-export interface Address {
+export interface ListenAddress {
   /** Absent: every address. */
   host?: string;
   port: number;
@@ -19,7 +19,7 @@ export interface Address {
 
 export interface ServerOptions {
   certificate: KeyPair;
-  routes: Route[];
+  routes: ReviewRoute[];
   /** What readiness still waits for, if anything. */
   awaited: () => string | undefined;
   metrics: () => Promise<string>;
@@ -36,11 +36,11 @@ const defaultSendTimeoutMs = 10_000;
 export class WebhookServer {
   readonly #server: Server;
   readonly #app: Express;
-  readonly #context: Context;
+  readonly #state: ServerState;
 
   constructor(private readonly options: ServerOptions) {
     const { certificate, routes, metrics, report, sendTimeoutMs = defaultSendTimeoutMs } = options;
-    this.#context = new Context(report);
+    this.#state = new ServerState(report);
     const reviewPaths = routes.map(({ path }) => path);
     this.#app = operationsApp({ unready: () => this.#unready(), metrics, reviewPaths, report });
     const timeouts = {
@@ -58,7 +58,7 @@ export class WebhookServer {
   }
 
   /** Resolves with the server's URL. */
-  async listen({ host, port }: Address): Promise<string> {
+  async listen({ host, port }: ListenAddress): Promise<string> {
     try {
       await once(this.#server.listen(port, host), "listening");
     } catch (error) {
@@ -80,7 +80,7 @@ export class WebhookServer {
    * without the risk that a request is on its way.
    */
   drain(): void {
-    this.#context.draining = true;
+    this.#state.draining = true;
   }
 
   /** Stops listening, and gives the requests under way this long to finish. */
@@ -92,7 +92,7 @@ export class WebhookServer {
   }
 
   #unready(): string | undefined {
-    if (this.#context.draining) return "shutting down";
+    if (this.#state.draining) return "shutting down";
     const awaited = this.options.awaited();
     return awaited && `waiting for ${awaited}`;
   }
@@ -104,9 +104,9 @@ export class WebhookServer {
     const path = url.includes("?") ? url.slice(0, url.indexOf("?")) : url;
     const route = this.options.routes.find((candidate) => candidate.path === path);
     if (route) {
-      new Exchange(request, response, this.#context).serve(route);
+      new Exchange(request, response, this.#state).serve(route);
     } else {
-      if (this.#context.draining) response.setHeader("Connection", "close");
+      if (this.#state.draining) response.setHeader("Connection", "close");
       this.#app(request, response);
     }
   }

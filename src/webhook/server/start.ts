@@ -1,10 +1,10 @@
 import { expiryOf, type KeyPair } from "../../pki/pem.js";
-import type { Source, SourceHooks } from "../../pki/source.js";
-import { WebhookServer, type Address, type ServerOptions } from "./server.js";
+import type { Live, LiveHooks } from "../../pki/live.js";
+import { WebhookServer, type ListenAddress, type ServerOptions } from "./server.js";
 
-export interface StartOptions extends Pick<ServerOptions, "routes" | "report" | "sendTimeoutMs"> {
-  listen: Address;
-  certificate: (hooks: SourceHooks<KeyPair>) => Promise<Source<KeyPair>>;
+interface StartOptions extends Pick<ServerOptions, "routes" | "report" | "sendTimeoutMs"> {
+  listen: ListenAddress;
+  certificate: (hooks: LiveHooks<KeyPair>) => Promise<Live<KeyPair>>;
   /** What readiness waits for. */
   awaits: { what: string; done: Promise<unknown> };
   beforeScrape?: () => void;

@@ -1,9 +1,9 @@
-import { InputError } from "../api/errors.js";
-import { lintResource } from "../controller/lint.js";
-import { describeFinding } from "../injection/common/finding.js";
-import type { FileObject } from "../sources/documents.js";
-import { meansToBeOurs, readInputFile } from "./common/input-file.js";
-import { limitsOf, type LimitOptions } from "./common/limits.js";
+import { InputError } from "../../api/errors.js";
+import { lintResource } from "../../controller/lint.js";
+import { describeFinding } from "../../injection/common/finding.js";
+import type { FileObject } from "../../sources/documents.js";
+import { meansToBeOurs, readInputFile } from "./input-file.js";
+import { limitsOf, type LimitOptions } from "./limits.js";
 
 /** All objects of a file, once those of Pillion's kinds have passed lint. Warnings are printed. */
 export async function readLinted(path: string, options: LimitOptions): Promise<FileObject[]> {

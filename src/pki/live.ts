@@ -1,23 +1,23 @@
 /** A value that is kept up to date in the background, until stopped. */
-export interface Source<T> {
+export interface Live<T> {
   current(): T;
   stop(): void;
 }
 
-export interface SourceHooks<T> {
+export interface LiveHooks<T> {
   /** Called for each value after the first. */
   onChange?: (value: T) => void;
   /** Something failed and will be tried again. The current value stays. */
   onError: (error: unknown) => void;
-  /** Stops the source, also while it waits for its first value. */
+  /** Stops it, also while it waits for its first value. */
   signal?: AbortSignal;
 }
 
 /** Starts `run`, and resolves once that has published a value. */
-export function startSource<T>(
-  hooks: SourceHooks<T>,
+export function startLive<T>(
+  hooks: LiveHooks<T>,
   run: (publish: (value: T) => void, signal: AbortSignal) => Promise<void>,
-): Promise<Source<T>> {
+): Promise<Live<T>> {
   const stopping = new AbortController();
   const stop = (): void => stopping.abort();
   return new Promise((resolve, reject) => {

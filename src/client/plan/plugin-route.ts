@@ -1,11 +1,11 @@
 // The way to a selector plug-in from outside the cluster.
 import { existsSync } from "node:fs";
-import type { Pod } from "../api/kubernetes.js";
-import { formatLabels } from "../api/labels.js";
-import { installed } from "../api/names.js";
-import { isReady } from "../api/readiness.js";
-import { paths, type KubeClient } from "../kube/client.js";
-import { findService, type PluginRoute, type Router } from "../selection/plugin/route.js";
+import type { Pod } from "../../api/kubernetes.js";
+import { formatLabels } from "../../api/labels.js";
+import { installed } from "../../api/names.js";
+import { isReady } from "../../api/readiness.js";
+import { paths, type KubeClient } from "../../kube/client.js";
+import { findService, type PluginRoute, type Router } from "../../selection/plugin/route.js";
 
 /** `ownNamespace` is Pillion's. */
 export function routerFromOutside(kube: KubeClient, ownNamespace: string): Router {
@@ -29,7 +29,7 @@ async function forwardToService(kube: KubeClient, serviceName: string, timeoutMs
     const list = kube.commands.kubectl("-n", namespace, "get", "pods", "-l", labelSelector);
     throw new Error(`no pod of its Service is ready; see ${list}`);
   }
-  const { forwardPort } = await import("../kube/port-forward.js");
+  const { forwardPort } = await import("../../kube/port-forward.js");
   const name = pod.metadata?.name ?? "";
   const forward = await forwardPort(kube, { namespace, name, port: numberOf(port.targetPort ?? port.port, pod) });
   return { ...forward, target: `dns:${forward.address}` };

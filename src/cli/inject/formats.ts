@@ -1,13 +1,13 @@
 import jsonPatch, { type Operation } from "fast-json-patch";
 import { isCollection } from "yaml";
-import { stringify, type Json } from "../api/json.js";
-import { applied } from "../injection/applied.js";
-import { beneath } from "../injection/workload.js";
-import type { FileDocument } from "../sources/documents.js";
-import { editDocument } from "../yaml/edit.js";
-import { toJson } from "../yaml/read.js";
-import { writeDocument } from "../yaml/write.js";
-import type { Input, Workload } from "./common/input.js";
+import { stringify, type Json } from "../../api/json.js";
+import { applied } from "../../injection/applied.js";
+import { beneath } from "../../injection/workload.js";
+import type { FileDocument } from "../../sources/documents.js";
+import { editDocument } from "../../yaml/edit.js";
+import { toJson } from "../../yaml/read.js";
+import { writeDocument } from "../../yaml/write.js";
+import type { Input, Workload } from "../common/input.js";
 
 export interface Patched {
   workload: Workload;
@@ -24,7 +24,7 @@ export const formats = {
   },
   patch: (input, patched) => `${stringify(asOneObject(input, patched).patch, 2)}\n`,
   diff: async (_, patched) => {
-    const { diffObjects } = await import("../yaml/diff.js");
+    const { diffObjects } = await import("../../yaml/diff.js");
     const diffs = patched.map(({ workload: { title, value }, patch }) => {
       return `--- ${title}\n+++ ${title}\n${diffObjects(value, applied(value, patch))}`;
     });

@@ -1,18 +1,19 @@
 import type { WriteStream } from "node:tty";
-import { closingOf, newsTeller, troublesOf } from "../report/lines.js";
-import type { Run } from "../report/model.js";
-import { treeOf, type Screen } from "../report/tree.js";
-import type { Result } from "../report/verdict.js";
-import { printable } from "../report/words.js";
+import { closingOf, newsTeller, troublesOf } from "../../report/lines.js";
+import type { Run } from "../../report/model.js";
+import { treeOf, type Screen } from "../../report/tree.js";
+import type { Result } from "../../report/verdict.js";
+import { printable } from "../../report/words.js";
+import { isTerminal } from "../common/output.js";
 
-export interface Display {
+interface Display {
   show: (run: Run) => void;
   notice: (text: string) => void;
   close: (result: Result) => void;
 }
 
 export function displayOn(stream: WriteStream): Display {
-  return stream.isTTY && process.env.TERM !== "dumb" ? liveTree(stream) : plainLines(stream);
+  return isTerminal(stream) ? liveTree(stream) : plainLines(stream);
 }
 
 function notice(text: string): void {
