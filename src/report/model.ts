@@ -1,5 +1,6 @@
 // A run as every report sees it, and as `-o json` prints it. It is built from stored objects alone.
 import { parseDuration } from "../api/duration.js";
+import { InputError } from "../api/errors.js";
 import { isObject } from "../api/json.js";
 import { runOfLabel } from "../api/names.js";
 import type { CheckGap, StatusCheck, TimelineBucket } from "../api/status-check.js";
@@ -77,15 +78,17 @@ export function runOf(workflow: Workflow, checks: ReadonlyMap<string, StatusChec
   };
 }
 
-function deadlinesOf({ spec, status }: Workflow): Map<string, number> {
-  const templates = Array.isArray(spec?.templates) && status?.reason !== "InvalidSpec" ? spec.templates : [];
-  return new Map(
-    templates
-      .filter(isObject)
-      .flatMap(({ name, deadline }) =>
-        typeof name === "string" && typeof deadline === "string" ? [[name, parseDuration(deadline)] as const] : [],
-      ),
-  );
+/** A spec that never passed admission may hold anything, and its workflow must still be shown. */
+function deadlinesOf({ spec }: Workflow): Map<string, number> {
+  const deadlines = new Map<string, number>();
+  for (const { name, deadline } of Array.isArray(spec?.templates) ? spec.templates.filter(isObject) : []) {
+    try {
+      if (typeof name === "string" && typeof deadline === "string") deadlines.set(name, parseDuration(deadline));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+  }
+  return deadlines;
 }
 
 function requestsOf(names: string[], checks: ReadonlyMap<string, StatusCheck>): Requests | undefined {

@@ -54,3 +54,12 @@ it("plots 500 faults in one row, and puts a failing lane on the first page", () 
   expect(Number(String(timeline.plot.attributes.viewBox).split(" ")[3])).toBeLessThan(900);
   expect(pageOf(999).timeline).toMatchObject({ lanePage: 83, lanePages: 84 });
 });
+
+it.each([
+  ["that no controller has taken up", undefined, "Pending"],
+  ["that Chaos Mesh has left", { state: "Finished", reason: "LeftByChaosMesh" }, "Finished"],
+  ["that was refused", { state: "Finished", reason: "InvalidSpec" }, "Finished"],
+] as const)("shows a workflow %s, though a deadline in it cannot be read", (_, status, state) => {
+  const spec = { templates: [{ name: "wait", templateType: "Suspend", deadline: "soon" }] };
+  expect(detailOf({ metadata: { name: "old" }, spec, status }, [], 0, 0)).toMatchObject({ name: "old", state });
+});
