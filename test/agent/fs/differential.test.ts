@@ -6,6 +6,7 @@ import { callNames, randomSteps, users } from "./random-calls.js";
 
 const firstSeed = Number(process.env.SEED ?? 1);
 const rounds = Number(process.env.ROUNDS ?? 8);
+const isExploring = (process.env.SEED ?? process.env.ROUNDS) !== undefined;
 const stepsInRound = 400;
 
 function furnishedFolder(parent: string) {
@@ -77,8 +78,8 @@ describeMounted("random system calls by three users", () => {
         const shortest = await difference(await shrink(steps.slice(0, found.at + 1), difference));
         throw new Error(`SEED=${seed} differs:\n${(shortest ?? found).report}`);
       }
-      // A call that only ever fails would be compared in vain.
-      expect(callNames.filter((name) => !succeeded.has(name))).toEqual([]);
+      // A call that only ever fails would be compared in vain. A few other rounds may well lack a rare one.
+      if (!isExploring) expect(callNames.filter((name) => !succeeded.has(name))).toEqual([]);
     },
     60_000 + rounds * 10_000,
   );

@@ -79,7 +79,7 @@ export const calls = {
   chown: (path, uid, gid) => (uid === -1 && gid === -1) || fs.lchownSync(bytes(path), uid, gid),
   utimens: (path, atime, mtime) =>
     setTimes(path, new BigInt64Array([...atime, ...mtime].map(BigInt))) ||
-    fs.lstatSync(bytes(path), { bigint: true }).atimeNs,
+    timeOf(fs.lstatSync(bytes(path), { bigint: true }).atimeNs),
   touch: (path) => setTimes(path, null),
   truncate: (path, size) => c("int truncate(void *, long)", text(path), size),
   ftruncate: (slot, size) => fs.ftruncateSync(fd(slot), size),
