@@ -10,6 +10,7 @@ import { untilOf } from "../api/until.js";
 import { wholeReachOf } from "../faults/common/kind.js";
 import { doubtOfValue } from "../selection/common/limit.js";
 import { namesService, type Aim } from "../selection/common/spec.js";
+import { droppedNulls } from "./applied.js";
 import type { CustomResource, HeldExperiment } from "./common/custom-resource.js";
 
 /** Each costs admission a call to the API server, and all must be answered within its ten seconds. */
@@ -30,7 +31,10 @@ export function vet(resource: CustomResource, object: KubeObject, limits: Limits
   const outer = inspect(envelope, { ...object, metadata: undefined, status: undefined });
   if (outer.problems) return outer;
   const spec = inspect(resource.spec.schema, outer.value.spec);
-  const inSpec = spec.problems ?? pastLimits(resource, spec.value, limits);
+  const inSpec = spec.problems ?? [
+    ...droppedNulls(resource.spec.schema, outer.value.spec, object),
+    ...pastLimits(resource, spec.value, limits),
+  ];
   const inName = spec.problems ? [] : overlongName(object, resource.longestName?.(spec.value));
   const problems = [
     ...inName,

@@ -11,7 +11,7 @@ import type {
 import { agentVariable } from "../../api/names.js";
 
 /** A second copy of the whole object. */
-const lastApplied = "kubectl.kubernetes.io/last-applied-configuration";
+export const lastApplied = "kubectl.kubernetes.io/last-applied-configuration";
 
 /** With the name and namespace, these are all that a field selector may name. */
 const specFields = ["nodeName", "restartPolicy", "schedulerName", "serviceAccountName", "hostNetwork"];

@@ -1,4 +1,5 @@
 // Whether a workflow still fits in etcd when every step has failed. One that did not could never be saved as Finished.
+import { stringify } from "../../../api/json.js";
 import { cut } from "../../../api/schema-messages.js";
 import type { Flaw } from "../../../api/schema.js";
 import { folding, reachedIn, type Graph } from "./graph.js";
@@ -11,7 +12,7 @@ const copyBytes = 256 * 1024;
 const bytesOf = { step: 560, probe: 210 };
 const messages = { longest: 400, bytes: 200_000 };
 
-const sizeOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
+const sizeOf = (value: unknown): number => Buffer.byteLength(stringify(value));
 
 /** To the share of one among `count` steps and probes. */
 export function shortened(message: string, count: number): string {
