@@ -2,10 +2,10 @@
 import { isEnded } from "../../api/experiment.js";
 import { check as checkSpec, describeProblems } from "../../api/schema.js";
 import type { StatusCheck, StatusCheckStatus } from "../../api/status-check.js";
-import { hasStatus } from "../../kube/client.js";
 import { WorkQueue } from "../../kube/work-queue.js";
 import type { Loop, LoopTools } from "../common/loop.js";
 import { keyWithKind, placeAt } from "../common/place.js";
+import { awaitsNews } from "../common/stale.js";
 import { isTrue } from "../common/status.js";
 import { destinations } from "./destination.js";
 import { newsDesk, type News } from "./news.js";
@@ -24,8 +24,6 @@ interface Tracked {
 }
 
 const { kind } = statusCheckResource;
-/** After a conflict. The watch usually brings the newer version, and with it a pass, much sooner. */
-const conflictMs = 250;
 
 export function startChecks(tools: LoopTools): Loop {
   return new Checks(tools, sender(tools.clock, destinations(tools.settings.allowLocalChecks === true)));
@@ -46,7 +44,10 @@ class Checks implements Loop {
     private readonly send: Send,
   ) {
     this.#newsOf = newsDesk(tools);
-    this.#queue = new WorkQueue({ pass: (key) => this.#pass(key), onError: tools.onError });
+    this.#queue = new WorkQueue({
+      pass: (key) => this.#pass(key),
+      onError: (error, key, failures) => this.#failed(error, key, failures),
+    });
     tools.objects.subscribe((changed, now, before) => {
       if (changed === kind) this.#queue.add(keyWithKind(kind, now ?? before ?? {}));
     });
@@ -56,7 +57,7 @@ class Checks implements Loop {
   async drain(): Promise<void> {
     await this.stop();
     const save = (key: string): Promise<unknown> =>
-      this.#pass(key, false).catch((error: unknown) => this.tools.onError(error, key));
+      this.#pass(key, false).catch((error: unknown) => this.#failed(error, key, 1));
     await Promise.all([...this.#tracked.keys()].map(save));
   }
 
@@ -66,22 +67,16 @@ class Checks implements Loop {
     await stopped;
   }
 
-  async #pass(key: string, mayBegin = true): Promise<number | undefined> {
+  async #pass(key: string, mayBegin = true): Promise<undefined> {
     const check = this.#current(key);
     const tracked = check && (this.#tracked.get(key) ?? (mayBegin ? this.#begin(key, check) : undefined));
-    if (!tracked) return undefined;
+    if (!tracked) return;
     if (mustEnd(check)) tracked.run?.end();
     const status = tracked.unsaved;
-    if (!status) return undefined;
-    try {
-      await this.tools.objects.setStatus(check, status);
-    } catch (error) {
-      if (hasStatus(error, 409) || hasStatus(error, 404)) return conflictMs;
-      throw error;
-    }
+    if (!status) return;
+    await this.tools.objects.setStatus(check, status);
     if (tracked.unsaved === status) tracked.unsaved = undefined;
     this.#current(key);
-    return undefined;
   }
 
   /** The check, if it is still to be run. A run whose check has gone or finished is let go. */
@@ -111,5 +106,9 @@ class Checks implements Loop {
     else tracked.run = new CheckRun(spec.value, check.status, { ...tracked.news, clock, send: this.send, save });
     if (!mustEnd(check)) tracked.run?.start();
     return tracked;
+  }
+
+  #failed(error: unknown, key: string, failures: number): void {
+    if (!awaitsNews(error, failures)) this.tools.onError(error, key);
   }
 }

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { KubeObject } from "../../api/kubernetes.js";
-import { hasStatus } from "../../kube/errors.js";
 import { WorkQueue } from "../../kube/work-queue.js";
 import { isHeld, ownerOf } from "../common/children.js";
 import type { Loop, LoopTools } from "../common/loop.js";
 import { keyWithKind, placeAt, placeOf } from "../common/place.js";
+import { awaitsNews } from "../common/stale.js";
 import { Reconciler } from "./reconciler.js";
 import { tickOf } from "./runs.js";
 
@@ -20,8 +20,7 @@ export function startSchedules({ objects, events, clock, settings, onError }: Lo
       await reconciler.release(place);
       return undefined;
     },
-    // A conflict only means that the watch has news.
-    onError: (error, key) => hasStatus(error, 409) || onError(error, key),
+    onError: (error, key, failures) => awaitsNews(error, failures) || onError(error, key),
   });
   const add = (object: KubeObject): void => queue.add(keyWithKind(object.kind ?? "", object));
 

@@ -105,6 +105,13 @@ it.each([409, 500])("writes the verdict after a %d, without a second request", a
   expect([web.sockets.length, logs.length]).toEqual([1, code === 409 ? 0 : 1]);
 });
 
+it("waits longer each time that its write finds nothing, and says so once the watch has had its time", async () => {
+  onPatch = (_, response) => refuse(response, 404);
+  create();
+  await until(() => expect(logs.join()).toContain("got 404"));
+  expect(writes()).toBe(5);
+});
+
 it("tells the verdict once although the answer to its write is lost", async () => {
   onPatch = ({ body }, response) => {
     api.put(path, { ...api.get(path), status: body[1].value });

@@ -72,3 +72,15 @@ it("pauses between attempts to make a run, although each failure changes the sta
   expect(failures).toEqual([expect.stringContaining("attempt 1"), expect.stringContaining("attempt 2")]);
   expect(attempts[2] - attempts[0]).toBeGreaterThan(350);
 });
+
+it("reports no failure for a Schedule that was deleted just before its write", async () => {
+  api.intercept = (request) => {
+    if (request.method === "PATCH") api.delete(schedules("shop", "drill"));
+    return false;
+  };
+  hourly();
+  await lead("12:00:01");
+  await until(() => expect([...objects.all("Schedule")]).toEqual([]));
+  await loop.stop();
+  expect(failures).toEqual([]);
+});

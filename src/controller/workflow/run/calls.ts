@@ -1,6 +1,7 @@
 import { delayAfter } from "../../../kube/backoff.js";
 import { hasStatus } from "../../../kube/errors.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
+import { awaitsNews } from "../../common/stale.js";
 import type { Ports } from "./ports.js";
 
 interface Failing {
@@ -32,9 +33,8 @@ export class Calls {
       return;
     }
     const failed = (error: unknown): void => {
-      // The watch will bring the news.
       const isStale = hasStatus(error, 404, 409);
-      if (!isStale) this.ports.onError(error, object);
+      if (!awaitsNews(error, count + 1)) this.ports.onError(error, object);
       const retryAt = clock.timeOfDay() + delayAfter(count + 1, error);
       this.#failing.set(key, { count: count + 1, retryAt, staleVersion: isStale ? version : undefined });
     };

@@ -54,6 +54,16 @@ it("fails a step whose create has failed for a minute, and says so meanwhile", a
   expect(world.events).toContain("ApiFailed");
 });
 
+it.each([
+  [1, []],
+  [Infinity, ["ApiFailed"]],
+])("after %d writes of its status that find nothing, tells of %j", async (count, told) => {
+  const world = new World([suspend("a")]);
+  world.mishap = (verb) => (verb === "setStatus" && count-- > 0 ? new ApiError(404, "not found") : undefined);
+  for (let ticks = 0; ticks < 40; ticks++) await world.tick();
+  expect([...new Set(world.events)].filter((reason) => reason === "ApiFailed")).toEqual(told);
+});
+
 it("starts no fault by a create that it repeats after an abort", async () => {
   const world = new World([kill("a")]);
   world.mishap = (verb) => (verb === "create" && !world.workflow.status?.reason ? "unsent" : undefined);
