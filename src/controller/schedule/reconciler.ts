@@ -88,7 +88,10 @@ export class Reconciler {
 
   async #start(schedule: Schedule, terms: Terms, tick: number): Promise<FailedStart | undefined> {
     const { objects, maxDurationMs } = this.ports;
-    const run = runAt(schedule, terms, tick, maxDurationMs, this.ports.now());
+    const now = this.ports.now();
+    // The write before this may have been slow.
+    if (now >= terms.until) return undefined;
+    const run = runAt(schedule, terms, tick, maxDurationMs, now);
     const [key, place] = [keyOf(placeOf(schedule)), placeOf(run)];
     if (objects.get(place)) return { tick, isFinal: true, error: `the name ${place.name} is taken` };
     try {

@@ -145,6 +145,19 @@ describe("the end", () => {
     expect(world.status.state).toBe("Finished");
     expect(world.status.skips).toBeUndefined();
   });
+
+  it("at a given time starts no run that a slow write has carried past it", async () => {
+    const world = new World({ ...overlapping, ...delay("5s") }, at("12:00:00"), {
+      "pillion.dev/until": "2027-01-04T12:01:01Z",
+    });
+    world.intercept = (verb, call) => {
+      if (verb === "setFinalizers") world.now += 2000;
+      return call();
+    };
+    await world.runUntil("12:01:00");
+    expect(world.made).toEqual([]);
+    expect(world.status).toMatchObject({ state: "Finished", skips: [{ reason: "Ended" }] });
+  });
 });
 
 it("starts nothing from a stored spec that it cannot read, and says why once", async () => {
