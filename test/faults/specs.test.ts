@@ -87,3 +87,9 @@ describe("the examples", () => {
     expect(actions.filter((action) => !texts.includes(`action: ${action}\n`))).toEqual([]);
   });
 });
+
+it.each([undefined, true])("names all that container-kill needs, with shareProcessNamespace %s", (isShared) => {
+  const target = { pod: { spec: { shareProcessNamespace: isShared } }, container: "app" };
+  const more = isShared ? "" : ', add the annotation args.pillion.dev/ShareProcesses: "true"';
+  expect(() => podChaos.check({ action: "container-kill" }, target)).toThrow(`request: agent${more}, then recreate`);
+});

@@ -13,9 +13,9 @@ export function refuseHostNetwork(pod: Pod): void {
   throw new Obstacle("HostNetwork", `${why}; remove hostNetwork, or use pod-kill or pod-failure`);
 }
 
-/** The pod's sidecars, of either template. At least one. */
-export function requireAgents(pod: Pod): [AgentRecord, ...AgentRecord[]] {
-  return atLeastOne(pod, sidecarAgentsOf(pod), "agent");
+/** The pod's sidecars, of either template. At least one. `also` is what else to do before the pod is made again. */
+export function requireAgents(pod: Pod, also?: string): [AgentRecord, ...AgentRecord[]] {
+  return atLeastOne(pod, sidecarAgentsOf(pod), "agent", also);
 }
 
 /** Those that serve files. */
@@ -27,10 +27,16 @@ export function requireChaosfs(pod: Pod): [AgentRecord, ...AgentRecord[]] {
   );
 }
 
-function atLeastOne(pod: Pod, [first, ...others]: AgentRecord[], template: string): [AgentRecord, ...AgentRecord[]] {
+function atLeastOne(
+  pod: Pod,
+  [first, ...others]: AgentRecord[],
+  template: string,
+  also?: string,
+): [AgentRecord, ...AgentRecord[]] {
   refuseHostNetwork(pod);
   if (first) return [first, ...others];
-  throw new Obstacle("NoAgent", `the pod has no ${template} sidecar${whyNone(pod, template)}, then recreate the pod`);
+  const rest = `${also ? `, ${also}` : ""}, then recreate the pod`;
+  throw new Obstacle("NoAgent", `the pod has no ${template} sidecar${whyNone(pod, template)}${rest}`);
 }
 
 function whyNone(pod: Pod, template: string): string {

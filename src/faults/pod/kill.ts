@@ -24,9 +24,11 @@ export async function killContainer(id: string, target: Target, { agents }: Tool
 
 /** The agent that can kill the target container. */
 export function killerOf({ pod, container = "" }: Target): AgentRecord {
-  const agent = requireAgents(pod).find((each) => each.container !== container);
+  const sharing = `${annotation.argumentPrefix}ShareProcesses: "true"`;
+  const also = pod.spec?.shareProcessNamespace ? undefined : `add the annotation ${sharing}`;
+  const agent = requireAgents(pod, also).find((each) => each.container !== container);
   if (!agent) throw new Obstacle("NoContainer", `container ${container} is the agent; name one of the application's`);
   if (pod.spec?.shareProcessNamespace) return agent;
-  const remedy = `annotate the pod with ${annotation.argumentPrefix}ShareProcesses: "true", then recreate it`;
+  const remedy = `annotate the pod with ${sharing}, then recreate it`;
   throw new Obstacle("MissingFeature", `container-kill needs the template argument ShareProcesses; ${remedy}`);
 }

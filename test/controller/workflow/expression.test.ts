@@ -45,6 +45,7 @@ it.each([
   ["not exitCode == 0", "column 5: not needs a condition, and this is a number; compare it with something, in paren"],
   ['exitCode in [1, "2"]', "column 17: this list needs a number"],
   ['"a" in stdout', "column 8: in needs a list"],
+  ['stdout in ["a" "]"]', 'column 16: expected "," or "]"'],
   ["exitCode in [1 2]", 'column 16: expected "," or "]", and found "2"'],
   ['stdout startswith "a"', 'column 8: expected an operator, and found "startswith"; did you mean startsWith?'],
   ["exitCode ==", "column 12: expected a value, and found the end"],

@@ -100,7 +100,8 @@ class Parser {
     const items: Phrase["run"][] = [];
     while (!this.#take("]")) {
       items.push(demand(left.type, this.#operand(), "this list"));
-      if (!this.#take(",") && this.#next.text !== "]") throw this.#unexpected('"," or "]"');
+      if (this.#take("]")) break;
+      if (!this.#take(",")) throw this.#unexpected('"," or "]"');
     }
     return condition(left, (facts) => items.map((item) => item(facts)).includes(left.run(facts)));
   }

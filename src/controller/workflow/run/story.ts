@@ -1,5 +1,6 @@
 // The Events that tell the difference between two saved statuses.
 import type { StepStatus, WorkflowStatus } from "../../../api/workflow.js";
+import { counted } from "../../../report/words.js";
 import { normal, warning, type Line } from "../../common/story.js";
 
 /** For one write. A run of a thousand failing steps would crowd out every other object's Events. */
@@ -7,7 +8,7 @@ const mostSteps = 10;
 
 export function* storyOf(old: WorkflowStatus, status: WorkflowStatus): Generator<Line> {
   const { state, steps = [], verdict, reason, message, resiliencyScore } = status;
-  if (!old.state && steps.length > 0) yield normal("Started", `the workflow has ${steps.length} steps`);
+  if (!old.state && steps.length > 0) yield normal("Started", `the workflow has ${counted(steps.length, "step")}`);
   if (state === "Paused" && old.state !== "Paused") yield normal("Paused", "no step starts, and faults are paused");
   if (state === "Running" && old.state === "Paused") yield normal("Resumed", "the pause is lifted");
 
