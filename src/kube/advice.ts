@@ -3,8 +3,13 @@ import { messageOf } from "../api/errors.js";
 import { chaosApiVersion } from "../api/names.js";
 import { Commands } from "./commands.js";
 
-export function installCommand(commands: Commands): string {
+function installCommand(commands: Commands): string {
   return `pillion manifests --controller | ${commands.kubectl("apply", "-f", "-")}`;
+}
+
+/** The plain manifests would undo an install's own image and flags, and take its fields from Helm. */
+export function howToInstall(commands: Commands): string {
+  return `run: ${installCommand(commands)} (if you installed with Helm or with flags, add the controller that way)`;
 }
 
 /** For a program in a pod, whose reader's kubeconfig is not known. */
@@ -19,7 +24,7 @@ const byPolicy = /violates PodSecurity|denied (the )?request|(exceeded|failed) q
 /** For an answer that says no. It is empty where the server's own words are all there is to say. */
 export function adviceOnStatus(status: number, message: string, commands = new Commands({})): string {
   if (status === 401) return `; the cluster did not accept the credentials, so ${logIn}`;
-  if (status === 404 && lacksDefinition(message)) return `; its CRD is missing, so run: ${installCommand(commands)}`;
+  if (status === 404 && lacksDefinition(message)) return `; its CRD is missing, so ${howToInstall(commands)}`;
   if (status !== 403 || byPolicy.test(message)) return "";
   if (message.includes('"system:anonymous"')) return `; the cluster got no credentials that it knows, so ${logIn}`;
   return "; this needs a role that allows it, which the cluster's administrator can grant";

@@ -51,7 +51,7 @@ it.each([
 
 const chaos = "/apis/chaos-mesh.org/v1alpha1";
 it.each([
-  [404, `GET ${chaos}/namespaces/a/podchaos got 404: whatever`, /its CRD is missing/],
+  [404, `GET ${chaos}/namespaces/a/podchaos got 404: whatever`, /its CRD is missing.*if you installed with Helm/],
   [404, `POST ${chaos}/namespaces/a/podchaos got 404: Not Found`, /its CRD is missing/],
   [404, `POST ${chaos}/namespaces/a/podchaos got 404: namespaces "a" not found`, /not found$/],
   [404, `GET ${chaos}/selectors/a got 404: selectors.chaos-mesh.org "a" not found`, /not found$/],

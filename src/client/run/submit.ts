@@ -2,7 +2,7 @@
 import { InputError, messageOf } from "../../api/errors.js";
 import { chaosApiVersion, chaosGroup, installed } from "../../api/names.js";
 import type { Workflow } from "../../api/workflow.js";
-import { installCommand } from "../../kube/advice.js";
+import { howToInstall } from "../../kube/advice.js";
 import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
 import { Commands } from "../../kube/commands.js";
 import { isRefusal } from "../../kube/errors.js";
@@ -27,10 +27,7 @@ const rights = [
 export async function checkCluster(kube: KubeClient, namespace: string): Promise<void> {
   const group = await kube.find<{ resources: { name: string }[] }>(`/apis/${chaosApiVersion}`);
   if (!group?.resources.some(({ name }) => name === "workflows")) {
-    throw new InputError(
-      `the cluster at ${kube.server} has no Workflow CRD; ` +
-        `install or upgrade Pillion with \`${installCommand(kube.commands)}\``,
-    );
+    throw new InputError(`the cluster at ${kube.server} has no Workflow CRD, so ${howToInstall(kube.commands)}`);
   }
   const answers = await Promise.all(rights.map((right) => mayI(kube, { ...right, group: chaosGroup, namespace })));
   const missing = rights.filter((_, index) => !answers[index]).map(({ verb, resource }) => `${verb} ${resource}`);
