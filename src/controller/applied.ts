@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { z } from "zod";
 import { isObject, own } from "../api/json.js";
 import type { KubeObject } from "../api/kubernetes.js";
+import { withClause } from "../api/nearest.js";
 import { inspect, type Flaw } from "../api/schema.js";
 import { objectIn } from "../faults/common/edit.js";
 import { lastApplied } from "./common/trim.js";
@@ -13,7 +14,7 @@ export function droppedNulls(schema: z.ZodType, spec: unknown, object: KubeObjec
   const written = withNullsOf(objectIn(object, lastApplied).spec, spec);
   if (isDeepStrictEqual(written, spec)) return [];
   const { problems = [] } = inspect(schema, written);
-  return problems.map(({ path, message }) => ({ path, message: `${message}; then apply the file again` }));
+  return problems.map(({ path, message }) => ({ path, message: withClause(message, "then apply the file again") }));
 }
 
 /** The copy may be older than the spec, so nothing else is taken from it. */

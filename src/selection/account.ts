@@ -1,7 +1,7 @@
 // Tells a person why a selection has no targets, or fewer than they meant.
 import type { StatusProblem } from "../api/experiment.js";
 import type { PassOverReason } from "../api/reasons.js";
-import { cut } from "../api/schema-messages.js";
+import { cut } from "../api/quoted.js";
 import { podIdIn } from "./common/selector.js";
 import type { PassedOver } from "./sieve.js";
 import type { SelectionSpec } from "./common/spec.js";

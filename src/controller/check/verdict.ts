@@ -1,5 +1,6 @@
 // When a check is over, and what its status says.
 import { formatDuration } from "../../api/duration.js";
+import { withClause } from "../../api/nearest.js";
 import type { CheckReason, StatusCheckStatus } from "../../api/status-check.js";
 import { timeText } from "../../api/time.js";
 import { counted } from "../../report/words.js";
@@ -42,7 +43,7 @@ export function statusOf(tally: Tally, spec: StatusCheckSpec, ending?: CheckEnd)
 export function invalidStatus(problems: string, now: number): StatusCheckStatus {
   return {
     state: "Finished",
-    ...failed("InvalidSpec", `${problems}; correct it, and create the check again`),
+    ...failed("InvalidSpec", withClause(problems, "correct it, and create the check again")),
     completionTime: timeText(now),
     conditions: [{ ...condition("Completed", true), reason: "InvalidSpec" }],
   };

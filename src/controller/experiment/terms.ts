@@ -1,6 +1,7 @@
 // What an experiment asks for, and whether it asks for it now.
 import { formatDuration, parseDuration } from "../../api/duration.js";
 import { isEnded, isPaused, type Experiment, type StatusProblem } from "../../api/experiment.js";
+import { withClause } from "../../api/nearest.js";
 import { check, describeProblems } from "../../api/schema.js";
 import type { Ending, ExperimentSpec, FaultKind } from "../../faults/common/kind.js";
 import { keyWithKind } from "../common/place.js";
@@ -31,7 +32,7 @@ export function termsOf(kind: FaultKind, experiment: Experiment, limits: Experim
     longestLeaseMs: Math.max(limits.leaseMs, experiment.status?.leaseMs ?? 0),
   };
   const refused = (ending: Ending, why: string): Terms => {
-    const message = `${why}. Delete the experiment and create it again, put right`;
+    const message = withClause(why, "delete the experiment and create it again, put right");
     return { ...common, ending, isRepeatable: false, end: start, refusal: { reason: "InvalidSpec", message } };
   };
 

@@ -2,7 +2,7 @@
 
 export const modes = ["one", "all", "fixed", "fixed-percent", "random-max-percent"] as const;
 
-export interface Scope {
+interface Scope {
   mode: (typeof modes)[number];
   value?: string | number;
 }

@@ -1,7 +1,7 @@
 // Reads what a plug-in answers. An answer that breaks a rule throws, and none of it is used.
 import { isObject, parse, type JsonObject } from "../../api/json.js";
 import { isDnsLabel, isDnsSubdomain } from "../../api/labels.js";
-import { cut } from "../../api/schema-messages.js";
+import { cut } from "../../api/quoted.js";
 import type { Problem } from "../../api/schema.js";
 import type { TargetType } from "../common/target.js";
 

@@ -1,4 +1,5 @@
 // Whether a stored workflow can be run.
+import { withClause } from "../../../api/nearest.js";
 import { check, describeProblems } from "../../../api/schema.js";
 import type { Workflow } from "../../../api/workflow.js";
 import type { Why } from "../plan/scene.js";
@@ -13,6 +14,6 @@ export function termsOf(workflow: Workflow): { nodes?: [Node, ...Node[]]; refusa
   }
   const checked = check(workflowSpec, workflow.spec, "spec");
   if (!checked.problems) return { nodes: unfold(workflow, checked.value) };
-  const message = `${describeProblems(checked.problems)}. Delete the workflow and create it again, put right`;
+  const message = withClause(describeProblems(checked.problems), "delete the workflow and create it again, put right");
   return { refusal: { reason: "InvalidSpec", message } };
 }

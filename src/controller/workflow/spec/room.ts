@@ -1,6 +1,6 @@
 // Whether a workflow still fits in etcd when every step has failed. One that did not could never be saved as Finished.
 import { stringify } from "../../../api/json.js";
-import { cut } from "../../../api/schema-messages.js";
+import { cut } from "../../../api/quoted.js";
 import type { Flaw } from "../../../api/schema.js";
 import { folding, reachedIn, type Graph } from "./graph.js";
 

@@ -1,7 +1,7 @@
 import { formatDuration } from "../../../api/duration.js";
 import type { ContainerStatus, Pod } from "../../../api/kubernetes.js";
 import type { TaskReason } from "../../../api/reasons.js";
-import { cut } from "../../../api/schema-messages.js";
+import { cut } from "../../../api/quoted.js";
 import type { Task } from "./spec.js";
 
 export interface TaskFailure {
