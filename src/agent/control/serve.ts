@@ -19,6 +19,7 @@ import { injureImplementation } from "./injure.js";
 import { listen, type ListenOptions } from "./listen.js";
 import { addReflection } from "./reflection.js";
 import { Registry } from "./registry.js";
+import { rehearse } from "./rehearse.js";
 import { agentImplementation } from "./service.js";
 
 export interface AgentOptions extends ListenOptions {
@@ -75,6 +76,10 @@ export async function serveAgent(given: AgentOptions): Promise<RunningAgent> {
     return (socket) => injector.injectConnection(socket);
   }
 
+  await rehearse(
+    options.families.map(({ name }) => name),
+    clock,
+  );
   const listening = await listen(options, {
     plain: addServer({ mustNamePod: false }),
     verified: addServer({ mustNamePod: true }),
