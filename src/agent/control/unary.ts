@@ -1,6 +1,7 @@
 // What every call to the agent goes through: the check of its pod, and the way from an error to a status.
 import { status as codes, type handleUnaryCall } from "@grpc/grpc-js";
 import { InputError, messageOf } from "../../api/errors.js";
+import { noteCalls } from "../common/garbage.js";
 import type { Log } from "../common/log.js";
 import type { FamilyRule } from "../families/family.js";
 import { MissingFeature } from "../kernel/missing.js";
@@ -28,6 +29,7 @@ export function unary<Request extends { podUid?: string }, Response>(
   { registry, podUid, mustNamePod, log }: CallParts,
 ): handleUnaryCall<Request, Response> {
   return ({ request }, reply) => {
+    noteCalls(1);
     if (registry.isClosed) {
       reply({ code: codes.UNAVAILABLE, details: "the agent is stopping, and ends all its faults" });
       return;

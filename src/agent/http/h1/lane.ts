@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { noteRead } from "../wire/garbage.js";
+import { noteRead } from "../../common/garbage.js";
 
 /** While nobody asks for more, it reads on this far, so as to notice a peer that leaves. */
 const readAheadBytes = 64 * 1024;

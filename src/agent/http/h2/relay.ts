@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import type { Budget } from "../wire/budget.js";
-import { noteRead } from "../wire/garbage.js";
+import { noteRead } from "../../common/garbage.js";
 import type { ConnectionRules } from "../faults/rules.js";
 import { hangUp, resetSoon } from "../wire/sockets.js";
 import { Connection } from "./connection.js";
