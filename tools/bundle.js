@@ -1,13 +1,24 @@
 // Joins the compiled `pillion` program into a few files, in place. Node takes longer to find and load its 200 modules
 // than `pillion inject` takes to do its work.
 import { readFileSync } from "node:fs";
-import { buildSync } from "esbuild";
+import { build } from "esbuild";
 
 /** The libraries that the offline commands load. All others stay in node_modules. */
 const joined = ["commander", "fast-json-patch", "handlebars", "yaml"];
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
-buildSync({
+/** Gives the imports that match `filter` the CommonJS text that `textOf` makes of their name. */
+function replacing(name, filter, textOf) {
+  const setup = (bundler) => {
+    bundler.onResolve({ filter }, ({ path, namespace }) =>
+      namespace === name ? { path, external: true } : { path, namespace: name },
+    );
+    bundler.onLoad({ filter: /./, namespace: name }, ({ path }) => ({ contents: textOf(path) }));
+  };
+  return { name, setup };
+}
+
+await build({
   entryPoints: ["dist/cli/pillion.js"],
   outdir: "dist/cli",
   allowOverwrite: true,
@@ -22,5 +33,11 @@ buildSync({
   banner: {
     js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
   },
+  plugins: [
+    // Without it, Handlebars joins its code as plain strings, which is quicker. No source map is ever asked for.
+    replacing("absent", /^source-map$/, () => ""),
+    // An import of one of Node's modules runs each of its getters, and so loads all that it would load on demand.
+    replacing("required", /^node:/, (path) => `module.exports = require("${path}");`),
+  ],
   logLevel: "warning",
 });
