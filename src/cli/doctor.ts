@@ -37,7 +37,7 @@ export function define(command: Command): void {
 
 async function run(options: Options): Promise<void> {
   const client = connect(options).lane({ width: callsAtOnce });
-  const diagnosis = await diagnose(client, client.commands, {
+  const diagnosis = await diagnose(client, {
     ...rulesOf(options),
     namespace: options.namespace,
   });

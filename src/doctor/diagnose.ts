@@ -16,7 +16,6 @@ import { checkPolicies } from "./checks/policies.js";
 import { checkTemplates } from "./checks/templates.js";
 import { checkKubernetes, checkRelease } from "./checks/versions.js";
 import { checkDeployment, checkService } from "./checks/workload.js";
-import type { Commands } from "../client/commands.js";
 import { error, type Finding, type Observation } from "./common/finding.js";
 import { Installation, locate } from "./common/installation.js";
 import { loadSubject, type SubjectOptions } from "./common/subject.js";
@@ -29,9 +28,9 @@ interface Diagnosis {
 
 type Check = () => Promise<Observation[]>;
 
-export async function diagnose(client: KubeClient, commands: Commands, options: SubjectOptions): Promise<Diagnosis> {
+export async function diagnose(client: KubeClient, options: SubjectOptions): Promise<Diagnosis> {
   const namespace = await locate(client, options.templateNamespace);
-  const install = new Installation(client, commands, namespace ?? options.templateNamespace);
+  const install = new Installation(client, namespace ?? options.templateNamespace);
   const checks = namespace === undefined ? checksOfAbsent(install) : checksOf(install, options);
   const findings = await Promise.all(Object.entries(checks).map(([name, check]) => run(name, check)));
   return { namespace, findings: findings.flat() };

@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { parseLabels } from "../../src/api/labels.js";
 import { defaults } from "../../src/api/names.js";
-import { Commands } from "../../src/client/commands.js";
 import { diagnose } from "../../src/doctor/diagnose.js";
 import { connect } from "../../src/kube/client.js";
 import { issueServing } from "../../src/pki/issue.js";
@@ -36,7 +35,7 @@ async function doctor(...flags: string[]) {
 async function troublesNow() {
   const [templateLabels, configLabels] = [defaults.templateLabels, defaults.configLabels].map(parseLabels);
   const options = { namespace: shop.name, templateNamespace: defaults.namespace, templateLabels, configLabels };
-  return (await diagnose(connect(), new Commands({}), options)).findings.filter(isTrouble);
+  return (await diagnose(connect(), options)).findings.filter(isTrouble);
 }
 
 const untilHealthy = () => eventually(async () => expect(await troublesNow()).toEqual([]));

@@ -169,7 +169,7 @@ describe("a DAG", () => {
       /is a condition/,
       /waits for "b"/,
     ],
-    [{ tasks: [after("load")], target: "laod" }, undefined, /did you mean load/, /no step/],
+    [{ tasks: [after("load")], target: "laod" }, undefined, /did you mean load\? Left out/, /no step/],
     [
       { tasks: [after("a"), after("b"), after("c", "a", "b"), wait("d", { dependencies: ["b"], odd: 1 })] },
       "[(a b) (c d)]",

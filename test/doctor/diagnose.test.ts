@@ -1,9 +1,10 @@
 // What the test node cannot be made to show quickly. test/cluster/doctor.test.ts has the rest.
 import { execFileSync } from "node:child_process";
-import { commandLine, Commands } from "../../src/client/commands.js";
 import { diagnose } from "../../src/doctor/diagnose.js";
 import { manifests } from "../../src/install/manifests.js";
-import { paths } from "../../src/kube/client.js";
+import { KubeClient, paths } from "../../src/kube/client.js";
+import { commandLine } from "../../src/kube/commands.js";
+import { findAccess } from "../../src/kube/kubeconfig.js";
 import { issueAuthority, issueServing } from "../../src/pki/issue.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 
@@ -58,7 +59,7 @@ async function findings(name, choice = {}) {
     templateLabels: { a: "template" },
     configLabels: { a: "config" },
   };
-  const { findings } = await diagnose(api.client(), new Commands(choice), rules);
+  const { findings } = await diagnose(new KubeClient({ ...findAccess({ kubeconfig: api.kubeconfig }), choice }), rules);
   expect(api.requests.filter(({ method, query }) => method !== "GET" && query.dryRun !== "All")).toEqual([]);
   expect(JSON.stringify(findings)).not.toMatch(/PRIVATE|LS0tLS/);
   const lines = findings.filter(({ check }) => check === name);

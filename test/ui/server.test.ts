@@ -1,6 +1,7 @@
 import { request, type IncomingMessage } from "node:http";
 import { readFileSync, writeFileSync } from "node:fs";
 import { text } from "node:stream/consumers";
+import { annotation } from "../../src/api/names.js";
 import { paths } from "../../src/kube/client.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 import { pillion } from "../support/cli.js";
@@ -142,6 +143,39 @@ it("aims the command that resumes at its own cluster", async () => {
   const { resume } = await ask("experiments/stop").finally(() => api.delete(path));
   const kubectl = `kubectl --kubeconfig ${api.kubeconfig} --context test`;
   expect(resume).toContain(`${kubectl} annotate -n lab workflow.chaos-mesh.org/drill experiment.chaos-mesh.org/pause-`);
+});
+
+describe("a remedy names the dashboard's cluster", () => {
+  const aimedAt = (verb: string) => `kubectl --kubeconfig ${api.kubeconfig} --context test ${verb} `;
+  const metadata = { namespace: "out", name: "web" };
+  beforeAll(() => {
+    api.put(paths.namespaces("out"));
+    api.put(paths.pods("out", "web"), {
+      metadata: { labels: { app: "web" }, annotations: { [annotation.request]: "chaosfs" } },
+      spec: { containers: [{ name: "app" }] },
+      status: { phase: "Running" },
+    });
+  });
+  const spec = { action: "pod-kill", mode: "all", selector: { labelSelectors: { app: "web" } } };
+
+  it.each([
+    ["pods/list", { namespace: "out", state: "skipped" }],
+    ["pods/explain", metadata],
+    ["form/targets", { namespace: "out", faults: [{ kind: "PodChaos", spec }] }],
+  ])("in %s", async (route, input) => {
+    // The fake cannot select by phase.
+    api.intercept = ({ query }) => void delete query.fieldSelector;
+    const answer = JSON.stringify(await ask(route, input));
+    expect(answer).toContain(aimedAt("label"));
+    expect(answer).not.toContain("kubectl label");
+  });
+
+  it("where no controller answers a create", async () => {
+    api.intercept = ({ method }, response) =>
+      method === "POST" && refuse(response, 500, 'failed calling webhook "experiments.pillion.dev"');
+    const yaml = JSON.stringify({ kind: "PodChaos", metadata, spec });
+    expect((await ask("form/create", { yaml })).message).toContain(aimedAt("get"));
+  });
 });
 
 describe("the command", () => {

@@ -35,6 +35,7 @@ export function orLeaveOut<T>(part: Place, what: string, convert: () => T): T | 
 }
 
 export function leaveOut(part: Place, what: string, { place, message }: FieldRefusal): void {
-  place.lose(`${message}. Left out: ${what}`);
+  const sentence = message.endsWith("?") ? message : `${message}.`;
+  place.lose(`${sentence} Left out: ${what}`);
   part.skip();
 }

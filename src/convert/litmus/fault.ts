@@ -14,7 +14,7 @@ import { killsOf, stepOfKills } from "./pod-delete.js";
 import type { Probe } from "./probe.js";
 import type { App, Selection } from "./target.js";
 
-export interface LitmusFault {
+interface LitmusFault {
   /** Such as `pod-delete`. */
   type: string;
   name: string;

@@ -7,7 +7,7 @@ import type { LabelExpression } from "../../api/pod-selector.js";
 import { customResources, definitionName } from "../../controller/resources.js";
 import { controller, type Component } from "../../install/settings.js";
 import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
-import type { Commands } from "../../client/commands.js";
+import type { Commands } from "../../kube/commands.js";
 
 export interface Deployment extends KubeObject {
   spec: { replicas?: number; template: Pod };
@@ -29,9 +29,12 @@ export class Installation {
 
   constructor(
     readonly client: KubeClient,
-    readonly commands: Commands,
     readonly namespace: string,
   ) {}
+
+  get commands(): Commands {
+    return this.client.commands;
+  }
 
   read<T = KubeObject>(path: string): Promise<T | undefined> {
     if (!this.#read.has(path)) this.#read.set(path, this.client.find(path));

@@ -3,7 +3,7 @@ import { installed } from "../../api/names.js";
 import { shipped } from "../../api/release.js";
 import { controller, injector } from "../../install/settings.js";
 import { hasStatus, paths } from "../../kube/client.js";
-import { commandLine } from "../../client/commands.js";
+import { commandLine } from "../../kube/commands.js";
 import type { Fix } from "./finding.js";
 import type { Installation } from "./installation.js";
 import { isThisRelease, releaseOf } from "./release.js";

@@ -2,9 +2,10 @@ import { InputError } from "../../api/errors.js";
 import { isObject, type JsonObject } from "../../api/json.js";
 import type { KubeObject } from "../../api/kubernetes.js";
 import { isDnsLabel } from "../../api/labels.js";
-import { findController, isUnanswered, whyNotCreated } from "../../client/run/submit.js";
+import { isUnanswered, seeController, whyNotCreated } from "../../client/run/submit.js";
 import { resourceOf } from "../../controller/resources.js";
 import { paths, type KubeClient } from "../../kube/client.js";
+import type { Commands } from "../../kube/commands.js";
 import { isRefusal } from "../../kube/errors.js";
 import { YamlError } from "../../yaml/error.js";
 import { readDocuments } from "../../yaml/read.js";
@@ -16,7 +17,7 @@ export interface Created {
 }
 
 /** Sends the one object in `yaml` as it stands. */
-export async function create(kube: KubeClient, yaml: string): Promise<Created> {
+export async function create(kube: KubeClient, yaml: string, commands: Commands): Promise<Created> {
   const object = objectIn(yaml);
   const resource = resourceOf(object.kind);
   if (resource?.scope !== "Namespaced") throw new InputError("kind: must be an experiment's, Schedule or Workflow");
@@ -29,14 +30,14 @@ export async function create(kube: KubeClient, yaml: string): Promise<Created> {
     return { kind: resource.kind, namespace, name };
   } catch (cause) {
     if (!(cause instanceof InputError)) throw cause;
-    throw new InputError(failureOf(cause), { cause });
+    throw new InputError(failureOf(cause, commands), { cause });
   }
 }
 
-function failureOf(error: InputError): string {
+function failureOf(error: InputError, commands: Commands): string {
   const why = whyNotCreated(error);
   if (isRefusal(error)) return `The cluster refused it: ${why}`;
-  if (isUnanswered(error)) return `No controller answers, so nothing was created; ${findController}\n${why}`;
+  if (isUnanswered(error)) return `No controller answers, so nothing was created; ${seeController(commands)}\n${why}`;
   return `${why}\nIt may have been created all the same. Trying again under the same name cannot make a second.`;
 }
 

@@ -2,9 +2,9 @@ import { setMaxListeners } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../../api/errors.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
-import { Commands } from "../../../client/commands.js";
 import type { CatalogRules } from "../../../injection/catalog.js";
 import { KubeClient } from "../../../kube/client.js";
+import { Commands } from "../../../kube/commands.js";
 import { findAccess, type Access, type ClusterChoice } from "../../../kube/kubeconfig.js";
 import { Watches, type Collection } from "./watches.js";
 

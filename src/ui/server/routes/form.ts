@@ -6,6 +6,7 @@ import { shapesOf } from "../../compose/shapes.js";
 import { forecast, type Forecast } from "../../compose/targets.js";
 import type { FieldDraft, FieldDrafts } from "../../form/draft.js";
 import type { Form, StepDraft } from "../../form/form.js";
+import { aimed } from "../common/aimed.js";
 import { namespaceName, route } from "../common/route.js";
 
 const shapes = shapesOf(faultKinds);
@@ -43,11 +44,13 @@ const aims = z.object({
 export const formRoutes = {
   "form/shapes": route(z.object({}), () => shapes),
   "form/preview": route(form, (typed) => preview(typed, shapes, Date.now())),
-  "form/targets": route(aims, async ({ namespace, faults }, { client, rules }) => {
+  "form/targets": route(aims, async ({ namespace, faults }, { client, rules, commands }) => {
     // In turn, since each lists the pods of its namespaces.
     const forecasts: Forecast[] = [];
-    for (const aimed of faults) forecasts.push(await forecast(client, aimed, namespace, rules.templateNamespace));
-    return forecasts;
+    for (const each of faults) forecasts.push(await forecast(client, each, namespace, rules.templateNamespace));
+    return aimed(forecasts, commands);
   }),
-  "form/create": route(z.object({ yaml: z.string() }), ({ yaml }, { client }) => create(client, yaml)),
+  "form/create": route(z.object({ yaml: z.string() }), ({ yaml }, { client, commands }) =>
+    create(client, yaml, commands),
+  ),
 };

@@ -4,6 +4,7 @@ import { explainExisting } from "../../../injection/explain.js";
 import { describeFinding } from "../../../injection/common/finding.js";
 import { heldBy } from "../../../injection/merge/markers.js";
 import { standingOf, type Standing } from "../../../injection/standing.js";
+import { aimed } from "../common/aimed.js";
 import { homeOf, injectorIn, podNamed, podsIn } from "../common/injector.js";
 import { named, route, inNamespace } from "../common/route.js";
 
@@ -43,7 +44,7 @@ export const podRoutes = {
         a.namespace.localeCompare(b.namespace) ||
         a.name.localeCompare(b.name),
     );
-    return { rows, counts, broken: injector.catalog.errors().map(describeFinding) };
+    return { rows: aimed(rows, cluster.commands), counts, broken: injector.catalog.errors().map(describeFinding) };
   }),
 
   "pods/explain": route(named, async (input, cluster) => {
@@ -53,8 +54,8 @@ export const podRoutes = {
     ]);
     const facts = [pod, homeOf(pod, injector), injector.catalog, { image: cluster.image }] as const;
     return {
-      standing: standingOf(...facts),
-      explanation: explainExisting(...facts),
+      standing: aimed(standingOf(...facts), cluster.commands),
+      explanation: aimed(explainExisting(...facts), cluster.commands),
       sidecars: injectionsOf(pod)
         .filter(heldBy(pod))
         .map(({ template, config, containers }) => ({ template, config, containers: containers.join(", ") })),
