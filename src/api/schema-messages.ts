@@ -4,8 +4,6 @@ import { isObject } from "./json.js";
 import { didYouMean } from "./nearest.js";
 import { quoted } from "./quoted.js";
 
-export { cut } from "./quoted.js";
-
 type RawIssue = z.core.$ZodRawIssue;
 
 const typeNames: Partial<Record<string, string>> = {

@@ -36,5 +36,3 @@ export function describeFinding({ file, fileLine, subject, line, message }: Plac
   const inText = subject && line ? `${subject}, line ${line}` : subject;
   return [inFile, inText, message].filter(Boolean).join(": ");
 }
-
-export { quoted } from "../../api/quoted.js";
