@@ -4,7 +4,7 @@ import { chaosApiVersion, chaosGroup, installed } from "../../api/names.js";
 import type { Workflow } from "../../api/workflow.js";
 import { howToInstall } from "../../kube/advice.js";
 import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
-import { Commands } from "../../kube/commands.js";
+import type { Commands } from "../../kube/commands.js";
 import { isRefusal } from "../../kube/errors.js";
 
 export const workflows = paths.chaos("workflows");
@@ -14,8 +14,6 @@ export function seeController(commands: Commands): string {
   const selector = `metadata.name=${installed.controller}`;
   return `see \`${commands.kubectl("get", "deployments", "-A", "--field-selector", selector)}\``;
 }
-
-export const findController = seeController(new Commands({}));
 
 /** Without `patch`, a run could be started and not aborted. */
 const rights = [

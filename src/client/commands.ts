@@ -1,1 +1,0 @@
-export { commandLine, Commands } from "../kube/commands.js";
