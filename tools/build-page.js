@@ -1,7 +1,7 @@
 // Builds the dashboard's page: one script, one style sheet, and the files that are served as they are.
-import { buildSync } from "esbuild";
+import { build } from "./esbuild.js";
 
-buildSync({
+await build({
   entryPoints: ["main.tsx", "style.css", "index.html", "icon.svg"].map((file) => `src/ui/page/${file}`),
   outdir: "dist/ui/page",
   loader: { ".html": "copy", ".svg": "copy" },
@@ -9,5 +9,4 @@ buildSync({
   minify: true,
   format: "esm",
   target: "es2023",
-  logLevel: "warning",
 });

@@ -1,7 +1,7 @@
 // Joins the compiled `pillion` program into a few files, in place. Node takes longer to find and load its 200 modules
 // than `pillion inject` takes to do its work.
 import { readFileSync } from "node:fs";
-import { build } from "esbuild";
+import { build } from "./esbuild.js";
 
 /** The libraries that the offline commands load. All others stay in node_modules. */
 const joined = ["commander", "fast-json-patch", "handlebars", "yaml"];
@@ -39,5 +39,4 @@ await build({
     // An import of one of Node's modules runs each of its getters, and so loads all that it would load on demand.
     replacing("required", /^node:/, (path) => `module.exports = require("${path}");`),
   ],
-  logLevel: "warning",
 });

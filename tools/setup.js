@@ -25,8 +25,8 @@ function digestOfSources() {
     .map((name) => join("src", name))
     .filter((path) => statSync(path).isFile());
   const hash = createHash("sha256");
-  for (const file of ["package.json", "package-lock.json", "tsconfig.json", ...afterCompiling, ...sources.sort()])
-    hash.update(file).update(readFileSync(file));
+  const settings = ["package.json", "package-lock.json", "tsconfig.json", "tools/esbuild.js", ...afterCompiling];
+  for (const file of [...settings, ...sources.sort()]) hash.update(file).update(readFileSync(file));
   return hash.digest("hex");
 }
 
