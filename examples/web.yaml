@@ -58,6 +58,6 @@ spec:
               trap exit TERM
               while sleep 1; do
                 began=$(date +%s)
-                answer=$(wget -q -O - http://web/api/stock.json 2>&1)
-                echo "after $(($(date +%s) - began))s: $answer"
+                answer=$(timeout 10 wget -q -O - http://web/api/stock.json 2>&1)
+                echo "after $(($(date +%s) - began))s: ${answer:-no answer}"
               done

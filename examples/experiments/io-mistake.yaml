@@ -1,4 +1,4 @@
-# The hundredth read carries up to 8 random bytes. The file itself stays whole.
+# The hundredth read carries up to 8 random bytes. It shows in the hits, after a minute or two. The file stays whole.
 apiVersion: chaos-mesh.org/v1alpha1
 kind: IOChaos
 metadata:

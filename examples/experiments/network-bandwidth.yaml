@@ -1,4 +1,4 @@
-# Each web pod sends at most a megabit a second.
+# Once 1,600 bytes have gone, web sends the visitor only a kilobit a second, so each call takes seconds.
 apiVersion: chaos-mesh.org/v1alpha1
 kind: NetworkChaos
 metadata:
@@ -8,8 +8,12 @@ spec:
   mode: all
   selector:
     labelSelectors: { app: web }
+  target:
+    mode: all
+    selector:
+      labelSelectors: { app: visitor }
   bandwidth:
-    rate: 1mbit
-    limit: 64000
-    buffer: 16000
+    rate: 1kbit
+    limit: 16000
+    buffer: 1600
   duration: 2m

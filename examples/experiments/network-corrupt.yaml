@@ -1,4 +1,4 @@
-# A fifth of web's answers reach the visitor with a flipped bit.
+# A fifth of web's packets reach the visitor with a flipped bit. TCP sends them again, so calls are slower, never wrong.
 apiVersion: chaos-mesh.org/v1alpha1
 kind: NetworkChaos
 metadata:
