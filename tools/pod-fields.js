@@ -1,5 +1,5 @@
-// Prints src/api/pod-fields.ts from a cluster's own description of its API:
-//   kubectl get --raw /openapi/v3/api/v1 | node tools/pod-fields.js > src/api/pod-fields.ts
+// Prints src/api/pod/fields.ts from a cluster's own description of its API:
+//   kubectl get --raw /openapi/v3/api/v1 | node tools/pod-fields.js > src/api/pod/fields.ts
 import { json } from "node:stream/consumers";
 
 const { schemas } = (await json(process.stdin)).components;

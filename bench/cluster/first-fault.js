@@ -1,5 +1,5 @@
 // From before an IOChaos is posted to the application's first failed write, beside a ConfigMap's way to a watch.
-import { paths } from "../../dist/kube/client.js";
+import { paths } from "../../dist/kube/paths.js";
 import { inTurns, median } from "../support/measure.js";
 import { failWrites, hasCondition } from "./support/experiments.js";
 import { client, install, newNamespace } from "./support/install.js";

@@ -1,5 +1,5 @@
 // One IOChaos on 500 and on 5,000 pods: how time and writes grow, the leader's memory, and the cost of a hung agent.
-import { paths } from "../../dist/kube/client.js";
+import { paths } from "../../dist/kube/paths.js";
 import { eventually } from "../../test/cluster/node/shell.js";
 import { cpuSecondsOf, inTurns, median, megabytesOf } from "../support/measure.js";
 import { apiCalls, isWrite } from "./support/api-calls.js";

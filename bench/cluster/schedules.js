@@ -1,6 +1,6 @@
 // 1,000 Schedules that are not due: what they cost the API server and the leader.
 import { setTimeout as sleep } from "node:timers/promises";
-import { paths } from "../../dist/kube/client.js";
+import { paths } from "../../dist/kube/paths.js";
 import { eventually } from "../../test/cluster/node/shell.js";
 import { cpuSecondsOf, megabytesOf } from "../support/measure.js";
 import { apiCalls } from "./support/api-calls.js";

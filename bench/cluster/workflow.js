@@ -1,5 +1,5 @@
 // The gap between a workflow's serial steps, beside a ConfigMap's way to a watch, and how time grows with the steps.
-import { paths } from "../../dist/kube/client.js";
+import { paths } from "../../dist/kube/paths.js";
 import { watch } from "../../dist/kube/watch.js";
 import { cpuSecondsOf, inTurns, median } from "../support/measure.js";
 import { apiCalls, isWrite } from "./support/api-calls.js";

@@ -1,6 +1,6 @@
-import type { HttpRule } from "../api/http-fault.js";
+import type { HttpRule } from "../api/http/fault.js";
 import { defaults } from "../api/names.js";
-import type { NetRule } from "../api/net-fault.js";
+import type { NetRule } from "../api/net/fault.js";
 import { parseAddress } from "../rpc/address.js";
 import type { Family } from "./families/family.js";
 import { httpFamily } from "./families/http.js";

@@ -36,7 +36,7 @@ export function define(command: Command): void {
 }
 
 async function run(options: Options): Promise<void> {
-  const client = connect(options).lane({ width: callsAtOnce });
+  const client = connect(options).limitedTo({ width: callsAtOnce });
   const diagnosis = await diagnose(client, {
     ...rulesOf(options),
     namespace: options.namespace,

@@ -5,7 +5,7 @@ import { describeFinding, severities, type Finding, type Severity } from "../inj
 import { lintConfigMap } from "../injection/lint.js";
 import { counted } from "../report/words.js";
 import type { FileObject } from "../sources/documents.js";
-import { loadFiles } from "../sources/files.js";
+import { loadFiles, type LoadedFiles } from "../sources/files.js";
 import { meansToBeOurs } from "./common/input-file.js";
 import { limitsOf, withLimitOptions, type LimitOptions } from "./common/limits.js";
 import { outputOption, rulesOf, withCatalogOptions, type CatalogOptions } from "./common/options.js";
@@ -46,6 +46,7 @@ async function lint(paths: string[], options: Options): Promise<void> {
   const findings = [
     ...unread,
     ...configMaps.flatMap(({ configMap, origin, contents }) => lintConfigMap(configMap, catalog, origin, contents)),
+    ...replacedTemplates(configMaps),
     ...(await lintResources(candidates, options)),
   ];
   const { templates, configs } = catalog.counts();
@@ -65,6 +66,23 @@ async function lint(paths: string[], options: Options): Promise<void> {
   console.error(`${read.join(", ")}: ${tally.join(", ")}`);
   const failing = severities.slice(0, severities.indexOf(options.failOn) + 1);
   if (findings.some(({ severity }) => failing.includes(severity))) process.exitCode = 1;
+}
+
+/** The last template of a name counts, as after `kubectl apply`. */
+function replacedTemplates(configMaps: LoadedFiles["configMaps"]): Finding[] {
+  const templates = configMaps.flatMap(({ contents, origin }) =>
+    contents.template ? { ...origin, template: contents.template } : [],
+  );
+  const lastOf = new Map(templates.map((entry) => [entry.template.name, entry]));
+  return templates.flatMap(({ template }) => {
+    const last = lastOf.get(template.name);
+    if (!last || last.template === template) return [];
+    return {
+      severity: "note",
+      ...template.locate(),
+      message: `is replaced by the one of the same name in ${last.file}`,
+    };
+  });
 }
 
 const toConvert = "this is Litmus's, and is not checked; `pillion convert` makes Pillion's objects of it";

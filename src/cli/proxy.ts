@@ -46,7 +46,7 @@ async function run({ listen, upstream, addr }: Flags): Promise<void> {
 
 function parseEndpoint(text: string): Endpoint {
   const { host, port } = parseAddress(text);
-  return { host: host.replace(/[[\]]/g, "").toLowerCase(), port };
+  return { host: host.toLowerCase(), port };
 }
 
 /** People paste the server's URL. */

@@ -1,14 +1,15 @@
 // Finding the agent for a pod's traffic as the controller does, and attaching one with the user's own rights.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { AgentSettings } from "../api/attached.js";
-import { isOptedIn, optInCommand } from "../api/bounds.js";
+import type { AgentSettings } from "../api/pod/attached.js";
+import { isOptedIn, optInCommand } from "../api/pod/bounds.js";
 import { InputError } from "../api/errors.js";
 import type { Pod } from "../api/kubernetes.js";
 import { defaults } from "../api/names.js";
 import { Obstacle } from "../api/obstacle.js";
-import type { AgentRecord } from "../api/records.js";
-import { trafficAgent } from "../faults/pod/attach.js";
-import { paths, type KubeClient } from "../kube/client.js";
+import type { AgentRecord } from "../api/pod/records.js";
+import { trafficAgent } from "../faults/common/attach.js";
+import { paths } from "../kube/paths.js";
+import type { KubeClient } from "../kube/client.js";
 import { readAgentSettings } from "../pki/agent-settings.js";
 import { AgentError } from "./errors.js";
 import { ForwardedAgents } from "./forwarded.js";

@@ -1,7 +1,7 @@
 import { formatDuration } from "../api/duration.js";
 import { InputError } from "../api/errors.js";
 import { isObject } from "../api/json.js";
-import { loopback, parseAddress } from "../rpc/address.js";
+import { joinAddress, loopback, parseAddress } from "../rpc/address.js";
 import { toMs } from "../rpc/messages.js";
 import { Channel, type AgentRoute } from "./channel.js";
 import { FaultError } from "./errors.js";
@@ -56,7 +56,7 @@ async function routeTo(target: Target): Promise<AgentRoute> {
   if (hasAddress(target)) {
     checkShape("a target with an address", target, { address: "string" });
     const { host, port } = parseAddress(target.address);
-    const address = `${host || loopback}:${port}`;
+    const address = joinAddress(host || loopback, port);
     return {
       address,
       place: `at ${address}`,

@@ -1,6 +1,6 @@
 import type { ServiceError } from "@grpc/grpc-js";
 import type { Pod } from "../api/kubernetes.js";
-import type { AgentRecord } from "../api/records.js";
+import type { AgentRecord } from "../api/pod/records.js";
 import type { KubeClient } from "../kube/client.js";
 import { forwardPort } from "../kube/port-forward.js";
 import type { AgentCaller, Agents } from "../rpc/caller.js";

@@ -1,7 +1,7 @@
 import { InputError } from "../api/errors.js";
 import { checkField } from "../api/fault-check.js";
-import type { HttpRule } from "../api/http-fault.js";
-import { toHttpFault, toHttpRule } from "../api/http-text.js";
+import type { HttpRule } from "../api/http/fault.js";
+import { toHttpFault, toHttpRule } from "../api/http/text.js";
 import { httpFeaturesOf, toHttpDraft, toHttpMessage } from "../rpc/http-message.js";
 import type { ClientFamily } from "./family.js";
 import { checkShape } from "./shape.js";

@@ -1,9 +1,9 @@
 import { formatDelay, parseDelay } from "../api/duration.js";
 import { InputError } from "../api/errors.js";
 import { checkField } from "../api/fault-check.js";
-import { checkIoRule } from "../api/io-check.js";
-import type { IoAttr, IoRule } from "../api/io-fault.js";
-import { parseRate } from "../api/io-text.js";
+import { checkIoRule } from "../api/io/check.js";
+import type { IoAttr, IoRule } from "../api/io/fault.js";
+import { parseRate } from "../api/io/text.js";
 import { ioFeaturesOf, toIoDraft, toIoMessage } from "../rpc/io-message.js";
 import type { ClientFamily } from "./family.js";
 import { checkShape } from "./shape.js";

@@ -1,8 +1,8 @@
 import { formatDuration, parseDuration } from "../api/duration.js";
 import { InputError } from "../api/errors.js";
 import { checkField, unknownName } from "../api/fault-check.js";
-import { checkNetRule, type NetDraft } from "../api/net-check.js";
-import { directions, formatNetRate, parseNetRate, parsePercent, sidesFor } from "../api/net-text.js";
+import { checkNetRule, type NetDraft } from "../api/net/check.js";
+import { directions, formatNetRate, parseNetRate, parsePercent, sidesFor } from "../api/net/text.js";
 import { netFeaturesOf, toNetDraft, toNetMessage } from "../rpc/net-message.js";
 import type { ClientFamily } from "./family.js";
 import { checkShape } from "./shape.js";

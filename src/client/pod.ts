@@ -1,11 +1,12 @@
-import { brokenMounts } from "../api/broken-mounts.js";
+import { brokenMounts } from "../api/pod/broken-mounts.js";
 import { InputError } from "../api/errors.js";
 import { own } from "../api/json.js";
 import type { Pod } from "../api/kubernetes.js";
 import { isDnsSubdomain } from "../api/labels.js";
 import { annotation } from "../api/names.js";
-import { agentsOf, injectionsOf, containerStatusOf, type AgentRecord } from "../api/records.js";
-import { connect, paths, type KubeClient } from "../kube/client.js";
+import { agentsOf, injectionsOf, containerStatusOf, type AgentRecord } from "../api/pod/records.js";
+import { connect, type KubeClient } from "../kube/client.js";
+import { paths } from "../kube/paths.js";
 import type { Commands } from "../kube/commands.js";
 import { findOrAttach } from "./attach.js";
 import type { AgentRoute } from "./channel.js";

@@ -15,7 +15,7 @@ export const defaultStopTimeoutMs = 30_000;
 const callsAtOnce = 32;
 
 export async function prepareStop(kube: KubeClient, timeoutMs = defaultStopTimeoutMs): Promise<StopOptions> {
-  const client = kube.lane({ width: callsAtOnce });
+  const client = kube.limitedTo({ width: callsAtOnce });
   // A cluster that cannot be reached is one error, and not one for each thing in it.
   await checkContact(client);
   return { client, kinds: faultKinds, tools: { kube: client, agents: new ForwardedAgents(client) }, timeoutMs };

@@ -1,6 +1,6 @@
 // The library's public types. Every duration is text as Go writes it, such as `250ms` or `1h30m`.
-import type { HttpAddition, HttpFault, HttpReplacement } from "../api/http-input.js";
-import type { FileKind, IoAttr, IoMistake, Timespec } from "../api/io-fault.js";
+import type { HttpAddition, HttpFault, HttpReplacement } from "../api/http/input.js";
+import type { FileKind, IoAttr, IoMistake, Timespec } from "../api/io/fault.js";
 
 export type { FileKind, HttpAddition, HttpFault, HttpReplacement, IoAttr, IoMistake, Timespec };
 

@@ -4,14 +4,15 @@ import type { Logger } from "pino";
 import { messageOf } from "../api/errors.js";
 import { installed } from "../api/names.js";
 import type { FaultKind } from "../faults/common/kind.js";
-import { delayAfter, pause } from "../kube/backoff.js";
-import { paths, type KubeClient } from "../kube/client.js";
+import { delayAfter, sleep } from "../kube/backoff.js";
+import { paths } from "../kube/paths.js";
+import type { KubeClient } from "../kube/client.js";
 import { campaign, type Term } from "../kube/lease.js";
 import { Selectors } from "../selection/selectors.js";
 import { Leader, type Replica } from "./leader.js";
 import { Reporter } from "./common/reporter.js";
 import { drivingResources } from "./resources.js";
-import { lanes, type Settings } from "./common/settings.js";
+import { callsAtOnce, type Settings } from "./common/settings.js";
 import { LiveView } from "./common/view.js";
 
 /** For the calls under way at shutdown. A one-shot that is cut off has an unknown outcome, and is not tried again. */
@@ -39,7 +40,9 @@ export class Controller implements Replica {
       watched: () => this.view.counts(),
       experiments: () => this.#leader?.experiments(),
     });
-    this.view = new LiveView(client.lane({ width: lanes.lists }), (error) => this.report.failed("watch", error));
+    this.view = new LiveView(client.limitedTo({ width: callsAtOnce.lists }), (error) =>
+      this.report.failed("watch", error),
+    );
     this.selectors = new Selectors(this.view, { kube: client, ownNamespace: settings.namespace });
     this.ready = Promise.all([this.view.synced, this.#untilKindsAreServed()]);
     void this.ready.then(() => this.#stand());
@@ -47,7 +50,7 @@ export class Controller implements Replica {
 
   /** Hands over to another replica. The view stays, for the admission requests that are still to come. */
   async resign(): Promise<void> {
-    await Promise.race([this.#leader?.drain(), pause(drainMs, this.#stopping.signal)]);
+    await Promise.race([this.#leader?.drain(), sleep(drainMs, this.#stopping.signal)]);
     this.#stopping.abort();
     await this.#campaign;
   }
@@ -63,7 +66,7 @@ export class Controller implements Replica {
         return;
       } catch (error) {
         this.report.failed("watch", error);
-        await pause(delayAfter(failures, error), signal);
+        await sleep(delayAfter(failures, error), signal);
       }
     }
   }
@@ -71,7 +74,7 @@ export class Controller implements Replica {
   #stand(): void {
     const identity = `${hostname()}_${randomBytes(4).toString("hex")}`;
     this.report.log.info({ ...this.view.counts(), identity }, "ready");
-    this.#campaign = campaign(this.client.lane({ width: 1 }), {
+    this.#campaign = campaign(this.client.limitedTo({ width: 1 }), {
       namespace: this.settings.namespace,
       name: installed.controller,
       identity,

@@ -1,13 +1,13 @@
 import { once } from "node:events";
 import { systemClock } from "../api/clock.js";
-import type { Experiment } from "../api/experiment.js";
+import type { Experiment } from "../api/stored/experiment.js";
 import { installed } from "../api/names.js";
 import { askMock } from "../faults/hijack/health.js";
 import type { FaultKind, Tools } from "../faults/common/kind.js";
 import type { KubeClient } from "../kube/client.js";
 import { EventRecorder, type Occurrence } from "../kube/events.js";
 import type { Term } from "../kube/lease.js";
-import { startControl, type Control } from "../pki/control.js";
+import { startControl, type AgentAccess } from "../pki/control.js";
 import type { Selectors } from "../selection/selectors.js";
 import type { Loop, LoopTools } from "./common/loop.js";
 import { keyWithKind } from "./common/place.js";
@@ -16,7 +16,7 @@ import { loops } from "./loops.js";
 import { Objects } from "./common/objects.js";
 import type { Reporter } from "./common/reporter.js";
 import { drivingResources } from "./resources.js";
-import { lanes, type Settings } from "./common/settings.js";
+import { callsAtOnce, type Settings } from "./common/settings.js";
 import type { LiveView } from "./common/view.js";
 
 /** What a replica has whether or not it leads. */
@@ -36,7 +36,7 @@ export interface Replica {
 export class Leader {
   readonly #kube: KubeClient;
   readonly #objects: Objects;
-  readonly #control: Control;
+  readonly #control: AgentAccess;
   readonly #events: EventRecorder;
   #loops: Loop[] = [];
 
@@ -45,7 +45,7 @@ export class Leader {
     private readonly term: Term,
   ) {
     const { client, kinds, report, settings } = replica;
-    this.#kube = this.#lane(lanes.store);
+    this.#kube = this.#client(callsAtOnce.store);
     this.#objects = new Objects(this.#kube, [...kinds, ...drivingResources], (error) => report.failed("watch", error));
     this.#events = new EventRecorder(client, {
       component: installed.controller,
@@ -112,7 +112,7 @@ export class Leader {
       },
     });
     return {
-      kube: this.#lane(lanes.faults),
+      kube: this.#client(callsAtOnce.faults),
       agents: { at },
       idleImage: this.replica.settings.idleImage,
       mocks: { image: this.replica.settings.image, ask: askMock },
@@ -120,8 +120,8 @@ export class Leader {
     };
   }
 
-  #lane(width: number): KubeClient {
-    return this.replica.client.lane({ width, beforeCall: () => this.term.check(), signal: this.term.signal });
+  #client(width: number): KubeClient {
+    return this.replica.client.limitedTo({ width, beforeCall: () => this.term.check(), signal: this.term.signal });
   }
 
   /** Events expire within the hour, so the log tells the same story. */

@@ -6,7 +6,7 @@ import type { KubeObject } from "../api/kubernetes.js";
 import type { Limits } from "../api/limits.js";
 import { annotation, switches } from "../api/names.js";
 import { inspect, type Checked, type Flaw } from "../api/schema.js";
-import { untilOf } from "../api/until.js";
+import { untilOf } from "../api/stored/until.js";
 import { wholeReachOf } from "../faults/common/kind.js";
 import { doubtOfValue } from "../selection/common/limit.js";
 import { namesService, type Aim } from "../selection/common/spec.js";

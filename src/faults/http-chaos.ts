@@ -1,5 +1,5 @@
 import { httpFeaturesOf, toHttpMessage } from "../rpc/http-message.js";
-import { checkTrafficAgent, trafficAgent } from "./pod/attach.js";
+import { checkTrafficAgent, trafficAgent } from "./common/attach.js";
 import { doubtsOf, ruleOf } from "./http/rule.js";
 import { httpChaosFields } from "./http/spec.js";
 import { defineFault } from "./common/kind.js";

@@ -1,6 +1,6 @@
 import { netFeaturesOf, toNetMessage } from "../rpc/net-message.js";
 import type { Peers } from "../selection/peers.js";
-import { checkTrafficAgent, trafficAgent } from "./pod/attach.js";
+import { checkTrafficAgent, trafficAgent } from "./common/attach.js";
 import { defineFault } from "./common/kind.js";
 import { applyLeased, recoverLeased, type LeasedFault } from "./common/leased.js";
 import { doubtsOf } from "./network/doubts.js";

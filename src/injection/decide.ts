@@ -1,4 +1,4 @@
-import { isMirror, isOptedIn, isProtected, optInCommand } from "../api/bounds.js";
+import { isMirror, isOptedIn, isProtected, optInCommand } from "../api/pod/bounds.js";
 import type { Namespace, Pod } from "../api/kubernetes.js";
 import { annotation, namespaceLabel } from "../api/names.js";
 import type { SkipReason } from "../api/reasons.js";

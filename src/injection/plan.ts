@@ -1,8 +1,8 @@
 import type { Namespace, Pod } from "../api/kubernetes.js";
 import { annotation } from "../api/names.js";
 import { withGuess } from "../api/nearest.js";
-import { failedField } from "../api/pod-selector.js";
-import { injectionsOf } from "../api/records.js";
+import { failedField } from "../api/pod/selector.js";
+import { injectionsOf } from "../api/pod/records.js";
 import { argumentsOf, builtIns, withNamespace, suppliedBy } from "./common/arguments.js";
 import type { Catalog } from "./catalog.js";
 import { heldBy, requestedName } from "./merge/markers.js";

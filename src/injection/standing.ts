@@ -2,7 +2,7 @@ import { own } from "../api/json.js";
 import type { Namespace, Pod } from "../api/kubernetes.js";
 import { annotation } from "../api/names.js";
 import { withClause } from "../api/nearest.js";
-import { attachedAgentsOf, injectionsOf, type InjectionRecord } from "../api/records.js";
+import { attachedAgentsOf, injectionsOf, type InjectionRecord } from "../api/pod/records.js";
 import type { Catalog } from "./catalog.js";
 import { inject, type Settings } from "./inject.js";
 import { heldBy, requestedName } from "./merge/markers.js";

@@ -1,6 +1,6 @@
 // An ephemeral container can run anything in a pod, with its volumes and its token. These conditions, in CEL, leave the
 // controller one container to add: the agent.
-import { attachedCommand, attachedContext, attachedFields, attachedName } from "../api/attached.js";
+import { attachedCommand, attachedContext, attachedFields, attachedName } from "../api/pod/attached.js";
 import { agentVariable } from "../api/names.js";
 import { all, hasOnly } from "./cel.js";
 

@@ -3,17 +3,11 @@ import { messageOf } from "../api/errors.js";
 import { chaosApiVersion } from "../api/names.js";
 import { Commands } from "./commands.js";
 
-function installCommand(commands: Commands): string {
-  return `pillion manifests --controller | ${commands.kubectl("apply", "-f", "-")}`;
-}
-
 /** The plain manifests would undo an install's own image and flags, and take its fields from Helm. */
-export function howToInstall(commands: Commands): string {
-  return `run: ${installCommand(commands)} (if you installed with Helm or with flags, add the controller that way)`;
+export function howToInstall(commands = new Commands({})): string {
+  const apply = commands.kubectl("apply", "-f", "-");
+  return `run: pillion manifests --controller | ${apply} (if you installed with Helm or with flags, add the controller that way)`;
 }
-
-/** For a program in a pod, whose reader's kubeconfig is not known. */
-export const installController = installCommand(new Commands({}));
 
 const logIn = "log in again or check the kubeconfig";
 const another = "or choose another cluster with --context";

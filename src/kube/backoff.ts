@@ -19,6 +19,6 @@ export function delayAfter(failures: number, error: unknown, { firstMs, longestM
 }
 
 /** A sleep that ends early, without an error, on the signal. */
-export async function pause(ms: number, signal: AbortSignal): Promise<void> {
+export async function sleep(ms: number, signal: AbortSignal): Promise<void> {
   await setTimeout(ms, undefined, { signal }).catch(() => undefined);
 }

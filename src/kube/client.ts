@@ -10,8 +10,6 @@ import { findAccess, type Access, type ClusterChoice } from "./kubeconfig.js";
 import { Slots } from "./slots.js";
 import { Transport, type Call, type CallOptions } from "./transport.js";
 
-export { ApiError, hasStatus } from "./errors.js";
-export { paths } from "./paths.js";
 export type { CallOptions };
 
 interface KubeList<T> {
@@ -20,7 +18,7 @@ interface KubeList<T> {
 }
 
 /** What sets one use of the API server apart from the others in a process. */
-export interface Lane {
+export interface CallLimits {
   /** The most calls at once. The rest wait, and their timeouts with them. Watches do not count. */
   width: number;
   /** Runs when a call's turn has come, and may throw to keep it from being sent. */
@@ -56,8 +54,8 @@ export class KubeClient {
 
   constructor(
     private readonly access: Access,
-    private readonly limits: Lane = { width: Infinity },
-    /** All lanes share them, so a plug-in is asked once. */
+    private readonly limits: CallLimits = { width: Infinity },
+    /** Shared with each client that `limitedTo` makes, so a plug-in is asked once. */
     private readonly credentials = new Credentials(access),
   ) {
     this.#slots = new Slots(limits.width);
@@ -69,7 +67,7 @@ export class KubeClient {
   }
 
   /** A client with connections and a queue of its own, so that a burst on it delays no other. */
-  lane(limits: Lane): KubeClient {
+  limitedTo(limits: CallLimits): KubeClient {
     return new KubeClient(this.access, limits, this.credentials);
   }
 

@@ -1,7 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
-import { pause } from "./backoff.js";
-import { hasStatus, paths, type KubeClient } from "./client.js";
+import { sleep } from "./backoff.js";
+import { hasStatus } from "./errors.js";
+import { paths } from "./paths.js";
+import type { KubeClient } from "./client.js";
 
 export interface ObjectReference {
   apiVersion: string;
@@ -101,7 +103,7 @@ export class EventRecorder {
       await this.#write(series, signal).catch((error: unknown) => {
         if (!signal.aborted) this.options.onError(error);
       });
-      await pause(this.options.intervalMs ?? 100, signal);
+      await sleep(this.options.intervalMs ?? 100, signal);
     }
     this.#writing = undefined;
   }

@@ -1,7 +1,9 @@
 import { setMaxListeners } from "node:events";
 import type { KubeObject } from "../api/kubernetes.js";
-import { pause } from "./backoff.js";
-import { hasStatus, paths, type CallOptions, type KubeClient } from "./client.js";
+import { sleep } from "./backoff.js";
+import { hasStatus } from "./errors.js";
+import { paths } from "./paths.js";
+import type { CallOptions, KubeClient } from "./client.js";
 
 export interface Lease extends KubeObject {
   spec?: {
@@ -108,7 +110,7 @@ export async function campaign(client: KubeClient, options: ElectionOptions): Pr
     } catch (error) {
       if (error !== signal.reason && !hasStatus(error, 409)) onError(error);
     }
-    await pause(timeoutMs * share.retry * (0.8 + Math.random() * 0.2), signal);
+    await sleep(timeoutMs * share.retry * (0.8 + Math.random() * 0.2), signal);
   }
   await leading;
   await candidate.release().catch(onError);

@@ -1,5 +1,6 @@
-import { delayAfter, pause } from "./backoff.js";
-import { hasStatus, type KubeClient } from "./client.js";
+import { delayAfter, sleep } from "./backoff.js";
+import { hasStatus } from "./errors.js";
+import type { KubeClient } from "./client.js";
 import { watch } from "./watch.js";
 
 interface ReconcileOptions {
@@ -33,13 +34,13 @@ export async function reconcile(
     try {
       const dueMs = await pass();
       failures = 0;
-      await pause(dueMs, changed.signal);
-      await pause(restMs, signal);
+      await sleep(dueMs, changed.signal);
+      await sleep(restMs, signal);
     } catch (error) {
       if (error === signal.reason) break;
       failures++;
       if (!hasStatus(error, 409) || failures > quietConflicts) onError(error);
-      await pause(delayAfter(failures, error), signal);
+      await sleep(delayAfter(failures, error), signal);
     }
   }
   for (const each of watches) each.stop();

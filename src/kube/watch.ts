@@ -1,5 +1,5 @@
 import type { KubeObject, ObjectMeta } from "../api/kubernetes.js";
-import { defaultBackoff, delayAfter, pause, type Backoff } from "./backoff.js";
+import { defaultBackoff, delayAfter, sleep, type Backoff } from "./backoff.js";
 import type { KubeClient } from "./client.js";
 import { ApiError, hasStatus } from "./errors.js";
 
@@ -86,7 +86,7 @@ class Watcher<T extends KubeObject> {
         failures++;
         if (needsList(error, failures)) this.#position = undefined;
         this.options.onError(error);
-        await pause(delayAfter(failures, error, this.#timing), this.signal);
+        await sleep(delayAfter(failures, error, this.#timing), this.signal);
       }
     }
   }

@@ -1,9 +1,9 @@
 // HTTP/1 on one socket. The parser is the proxy's, since Node's refuses a method that it does not know.
 import type { Socket } from "node:net";
-import type { Pair } from "../api/http-fault.js";
+import type { Pair } from "../api/http/fault.js";
 import { dropBody } from "../agent/http/h1/bodies.js";
 import { readHead } from "../agent/http/h1/heads.js";
-import { Lane } from "../agent/http/h1/lane.js";
+import { Conduit } from "../agent/http/h1/conduit.js";
 import { requests, statusLine, Unreadable, writeHead, type Request } from "../agent/http/h1/message.js";
 import { allowsBody, valuesOf } from "../agent/http/wire/head.js";
 import { refusal, type Answer } from "./answers.js";
@@ -21,41 +21,41 @@ const lineEnds = Buffer.from("\r\n");
 
 /** Resolves when there is nothing more to answer, and the socket has been ended. */
 export async function converse(socket: Socket, responder: Responder): Promise<void> {
-  const lane = new Lane(socket, socket);
-  socket.on("drain", () => lane.wake());
+  const conduit = new Conduit(socket, socket);
+  socket.on("drain", () => conduit.wake());
   try {
-    while (await exchange(lane, responder)) await lane.until(() => !lane.isBlocked);
+    while (await exchange(conduit, responder)) await conduit.until(() => !conduit.isBlocked);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
-    lane.send(...bytesOf(responder.counted(unreadable(error)), "close"));
+    conduit.send(...bytesOf(responder.counted(unreadable(error)), "close"));
   } finally {
-    lane.stop();
+    conduit.stop();
     // Closing with bytes unread would reset the connection, and the client might lose its answer.
     socket.resume().end();
   }
 }
 
 /** Says whether another may follow. */
-async function exchange(lane: Lane, responder: Responder): Promise<boolean> {
-  const request = await nextRequest(lane);
+async function exchange(conduit: Conduit, responder: Responder): Promise<boolean> {
+  const request = await nextRequest(conduit);
   if (!request) return false;
   const framing = request.framing();
-  lane.drop(request.text.length);
-  if (framing !== 0 && request.expectsContinue) lane.send(writeHead(statusLine("1.1", 100), []));
-  if (!(await dropBody(lane, framing))) throw new Unreadable("malformed");
+  conduit.drop(request.text.length);
+  if (framing !== 0 && request.expectsContinue) conduit.send(writeHead(statusLine("1.1", 100), []));
+  if (!(await dropBody(conduit, framing))) throw new Unreadable("malformed");
   const goesOn = keepsAlive(request) && !responder.isLeaving;
   const [head, body] = bytesOf(responder.answer(request), goesOn ? "keep-alive" : "close");
-  lane.send(head, ...(request.method === "HEAD" ? [] : [body]));
+  conduit.send(head, ...(request.method === "HEAD" ? [] : [body]));
   return goesOn;
 }
 
-async function nextRequest(lane: Lane): Promise<Request | undefined> {
+async function nextRequest(conduit: Conduit): Promise<Request | undefined> {
   for (;;) {
     // Some clients send a line end after a body.
-    while (lane.size > 0 && lineEnds.includes(lane.ahead.readUInt8())) lane.drop(1);
-    if (lane.size > 0) return readHead(lane, requests, () => true);
-    if (lane.hasEnded) return undefined;
-    await lane.more();
+    while (conduit.size > 0 && lineEnds.includes(conduit.ahead.readUInt8())) conduit.drop(1);
+    if (conduit.size > 0) return readHead(conduit, requests, () => true);
+    if (conduit.hasEnded) return undefined;
+    await conduit.more();
   }
 }
 

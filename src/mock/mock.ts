@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { createServer, type AddressInfo, type Socket } from "node:net";
 import type { RequestHead } from "../agent/http/wire/head.js";
 import { InputError, messageOf } from "../api/errors.js";
+import { joinAddress } from "../rpc/address.js";
 import { Answers, type Answer } from "./answers.js";
 import type { PlanClock } from "./clock.js";
 import { converse, type Responder } from "./connection.js";
@@ -35,11 +36,14 @@ export class Mock implements Responder {
   /** An empty host is every address, of IPv4 and IPv6. */
   async listen({ host, port }: { host: string; port: number }): Promise<AddressInfo> {
     try {
-      await once(this.#server.listen({ host: host.replace(/^\[|\]$/g, "") || undefined, port }), "listening");
+      await once(this.#server.listen({ host: host || undefined, port }), "listening");
     } catch (cause) {
-      throw new InputError(`cannot listen on ${host}:${port} (${messageOf(cause)}); give --listen another address`, {
-        cause,
-      });
+      throw new InputError(
+        `cannot listen on ${joinAddress(host, port)} (${messageOf(cause)}); give --listen another address`,
+        {
+          cause,
+        },
+      );
     }
     this.#server.on("error", this.options.onError);
     return this.#server.address() as AddressInfo;

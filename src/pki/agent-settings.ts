@@ -1,9 +1,11 @@
 // What `pillion fault` needs in order to attach an agent that the controller can drive too. Users cannot read the
 // control CA's Secret, so its public half is published in a ConfigMap, with the image.
-import type { AgentSettings } from "../api/attached.js";
+import type { AgentSettings } from "../api/pod/attached.js";
 import type { ConfigMap } from "../api/kubernetes.js";
 import { installed } from "../api/names.js";
-import { hasStatus, paths, type KubeClient } from "../kube/client.js";
+import { hasStatus } from "../kube/errors.js";
+import { paths } from "../kube/paths.js";
+import type { KubeClient } from "../kube/client.js";
 
 const name = installed.agentSettings;
 

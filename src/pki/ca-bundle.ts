@@ -1,9 +1,10 @@
 import type { WebhookConfiguration } from "../api/kubernetes.js";
 import { installed } from "../api/names.js";
-import { paths, type KubeClient } from "../kube/client.js";
+import { paths } from "../kube/paths.js";
+import type { KubeClient } from "../kube/client.js";
 
 /** A Service that serves admission, with the Secret of its certificate and the configurations that call it. */
-export interface Endpoint {
+export interface AdmissionService {
   service: string;
   secret: string;
   configuration: string;
@@ -24,7 +25,7 @@ export const endpoints = {
     configuration: installed.controller,
     configurationPaths: [paths.validatingWebhooks],
   },
-} satisfies Record<string, Endpoint>;
+} satisfies Record<string, AdmissionService>;
 
 interface CaBundles {
   /** The caBundle of each webhook that calls our Service, decoded. */
@@ -37,7 +38,7 @@ interface CaBundles {
 export async function openCaBundles(
   client: KubeClient,
   namespace: string,
-  { service: serviceName, configuration: name, configurationPaths }: Endpoint,
+  { service: serviceName, configuration: name, configurationPaths }: AdmissionService,
   signal: AbortSignal,
 ): Promise<CaBundles> {
   const configurations = await Promise.all(

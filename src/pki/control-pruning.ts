@@ -1,6 +1,7 @@
 import type { Pod } from "../api/kubernetes.js";
-import { containersOf, controlCaOf } from "../api/records.js";
-import { paths, type KubeClient } from "../kube/client.js";
+import { containersOf, controlCaOf } from "../api/pod/records.js";
+import { paths } from "../kube/paths.js";
+import type { KubeClient } from "../kube/client.js";
 import { authoritiesIn } from "./control-ca.js";
 import { isNewer, type StoredSecret } from "./secret.js";
 

@@ -1,8 +1,9 @@
-import type { AgentSettings } from "../api/attached.js";
+import type { AgentSettings } from "../api/pod/attached.js";
 import { installed } from "../api/names.js";
 import { Obstacle } from "../api/obstacle.js";
-import { pause } from "../kube/backoff.js";
-import { paths, type KubeClient } from "../kube/client.js";
+import { sleep } from "../kube/backoff.js";
+import { paths } from "../kube/paths.js";
+import type { KubeClient } from "../kube/client.js";
 import { reconcile } from "../kube/reconcile.js";
 import { AgentPool } from "../rpc/agent-pool.js";
 import type { Agents } from "../rpc/caller.js";
@@ -26,7 +27,7 @@ interface ControlOptions {
   signal: AbortSignal;
 }
 
-export interface Control {
+export interface AgentAccess {
   agents: Agents;
   /** For an agent that is attached now. */
   agentSettings: () => Promise<AgentSettings>;
@@ -39,7 +40,7 @@ const hourMs = 3_600_000;
 const pruneMs = 6 * hourMs;
 
 /** Gives the controller its way to the agents, whichever control CA they name, and prunes the CAs that none names. */
-export function startControl(client: KubeClient, options: ControlOptions): Control {
+export function startControl(client: KubeClient, options: ControlOptions): AgentAccess {
   const { namespace, image, onError, signal } = options;
   let settings: AgentSettings | undefined;
   const name = installed.controlSecret;
@@ -73,7 +74,7 @@ async function keepPruning(client: KubeClient, options: ControlOptions): Promise
   const { namespace, isLeader, onPrune, onError, signal } = options;
   const pruner = new CaPruner(client);
   for (;;) {
-    await pause(pruneMs, signal);
+    await sleep(pruneMs, signal);
     if (signal.aborted) return;
     try {
       const secret = isLeader() && (await findSecret(client, { namespace, name: installed.controlSecret }, signal));

@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { createSecureContext } from "node:tls";
 import { InputError, messageOf } from "../api/errors.js";
-import { pause } from "../kube/backoff.js";
+import { sleep } from "../kube/backoff.js";
 import { commandLine } from "../kube/commands.js";
 import { certificateFilesIn, fileNames, writeDevelopmentCertificates } from "./development.js";
 import { expiryOf, flawOfPair, type KeyPair } from "./pem.js";
@@ -34,7 +34,7 @@ export async function watchCertificateFiles(folder: string, hooks: LiveHooks<Key
         if (messageOf(error) !== reported) hooks.onError(error);
         reported = messageOf(error);
       }
-      await pause(pollMs, signal);
+      await sleep(pollMs, signal);
     }
   });
 }

@@ -1,6 +1,7 @@
-import { paths, type KubeClient } from "../kube/client.js";
+import { paths } from "../kube/paths.js";
+import type { KubeClient } from "../kube/client.js";
 import { reconcile } from "../kube/reconcile.js";
-import { endpoints, openCaBundles, type Endpoint } from "./ca-bundle.js";
+import { endpoints, openCaBundles, type AdmissionService } from "./ca-bundle.js";
 import { issueServing } from "./issue.js";
 import type { KeyPair } from "./pem.js";
 import { dataOf, nextMove, previousKey, type ReplicaMemory, type RotationTiming } from "./rotation.js";
@@ -11,7 +12,7 @@ interface ManagedOptions extends LiveHooks<KeyPair> {
   /** Where the webhook's Service and Secret are. */
   namespace: string;
   /** Where it differs from the injector's. */
-  endpoint?: Partial<Endpoint>;
+  endpoint?: Partial<AdmissionService>;
   now?: () => number;
   timing?: Partial<Timing>;
 }
@@ -49,7 +50,7 @@ class Replica {
 
   constructor(
     private readonly client: KubeClient,
-    private readonly options: ManagedOptions & { endpoint: Endpoint },
+    private readonly options: ManagedOptions & { endpoint: AdmissionService },
     private readonly serve: (pair: KeyPair) => void,
     private readonly signal: AbortSignal,
   ) {}

@@ -1,5 +1,6 @@
 import type { Secret, StringMap } from "../api/kubernetes.js";
-import { paths, type KubeClient } from "../kube/client.js";
+import { paths } from "../kube/paths.js";
+import type { KubeClient } from "../kube/client.js";
 
 /** Both Secrets carry this under the key `format`. A release that changes what a key means must raise it. */
 const format = "1";

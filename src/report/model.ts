@@ -3,8 +3,8 @@ import { parseDuration } from "../api/duration.js";
 import { InputError } from "../api/errors.js";
 import { isObject } from "../api/json.js";
 import { runOfLabel } from "../api/names.js";
-import type { CheckGap, StatusCheck, TimelineBucket } from "../api/status-check.js";
-import type { ProbeStatus, StepStatus, Workflow, WorkflowState } from "../api/workflow.js";
+import type { CheckGap, StatusCheck, TimelineBucket } from "../api/stored/status-check.js";
+import type { ProbeStatus, StepStatus, Workflow, WorkflowState } from "../api/stored/workflow.js";
 
 interface Bucket extends TimelineBucket {
   lengthMs: number;

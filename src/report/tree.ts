@@ -1,5 +1,5 @@
 // The tree in a terminal.
-import { isFinal } from "../api/workflow.js";
+import { isFinal } from "../api/stored/workflow.js";
 import { elapsedMs, isGroup, type Run, type Step } from "./model.js";
 import { rowsOf, type Row } from "./rows.js";
 import { joined, marks, printable, seconds, type Standing } from "./words.js";

@@ -1,5 +1,5 @@
 // Whether a run passes a pipeline.
-import type { WorkflowReason, WorkflowStatus } from "../api/workflow.js";
+import type { WorkflowReason, WorkflowStatus } from "../api/stored/workflow.js";
 import type { Run } from "./model.js";
 
 /** Why the command stopped the run, or stopped following it. */

@@ -4,7 +4,7 @@ import { messageOf } from "../api/errors.js";
 import type { Pod } from "../api/kubernetes.js";
 import { annotation } from "../api/names.js";
 import { Obstacle } from "../api/obstacle.js";
-import { containersOf, controlCaOf, type AgentRecord } from "../api/records.js";
+import { containersOf, controlCaOf, type AgentRecord } from "../api/pod/records.js";
 import type { AgentCaller, Agents } from "./caller.js";
 import { StatusError, TimeoutError, type Dial } from "./connection.js";
 import { Connections, type ConnectionLimits } from "./connections.js";

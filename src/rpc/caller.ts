@@ -1,5 +1,5 @@
 import type { Pod } from "../api/kubernetes.js";
-import type { AgentRecord } from "../api/records.js";
+import type { AgentRecord } from "../api/pod/records.js";
 import type { AgentCalls } from "./messages.js";
 
 /** Typed calls to one agent. Each names the pod's UID, and has a deadline. */

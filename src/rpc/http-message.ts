@@ -1,5 +1,5 @@
-import type { HttpDraft } from "../api/http-check.js";
-import { httpActions, type HttpRule, type Pair } from "../api/http-fault.js";
+import type { HttpDraft } from "../api/http/check.js";
+import { httpActions, type HttpRule, type Pair } from "../api/http/fault.js";
 import { ifSet, toMs, toTime, type HttpFaultMessage, type PairMessage } from "./messages.js";
 
 /** As `AgentInfo.features` names them. */

@@ -1,6 +1,6 @@
 import { errnoName } from "../api/errno.js";
-import { ioMethods, type IoRule } from "../api/io-fault.js";
-import type { IoDraft } from "../api/io-check.js";
+import { ioMethods, type IoRule } from "../api/io/fault.js";
+import type { IoDraft } from "../api/io/check.js";
 import { ifSet, toMs, toTime, type IoFaultMessage } from "./messages.js";
 
 /** The optional parts of an IO fault that this version carries out, as `AgentInfo.features` names them. */

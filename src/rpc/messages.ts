@@ -1,8 +1,8 @@
 // The messages of proto/pillion/v1/agent.proto, as they are decoded: a field that is not set is absent, and so may be
 // one that holds its default.
-import type { HttpDraft, ReplaceDraft } from "../api/http-check.js";
-import type { AttrDraft } from "../api/io-attr.js";
-import type { NetDraft } from "../api/net-check.js";
+import type { HttpDraft, ReplaceDraft } from "../api/http/check.js";
+import type { AttrDraft } from "../api/io/attr.js";
+import type { NetDraft } from "../api/net/check.js";
 
 /** Both google.protobuf.Duration and google.protobuf.Timestamp. */
 export interface Time {

@@ -1,6 +1,6 @@
-import type { NetDraft, SideDraft } from "../api/net-check.js";
-import { netActions, type NetRule, type NetSide } from "../api/net-fault.js";
-import { formatPeer } from "../api/net-peer.js";
+import type { NetDraft, SideDraft } from "../api/net/check.js";
+import { netActions, type NetRule, type NetSide } from "../api/net/fault.js";
+import { formatPeer } from "../api/net/peer.js";
 import { toMs, toTime, type NetFaultMessage, type NetSideMessage } from "./messages.js";
 
 /** The parts of a network fault that this version carries out, as `AgentInfo.features` names them. */

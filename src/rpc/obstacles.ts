@@ -4,7 +4,7 @@ import { messageOf } from "../api/errors.js";
 import type { Pod } from "../api/kubernetes.js";
 import { Obstacle } from "../api/obstacle.js";
 import type { ExperimentReason } from "../api/reasons.js";
-import { containerStatusOf, type AgentRecord } from "../api/records.js";
+import { containerStatusOf, type AgentRecord } from "../api/pod/records.js";
 import { TimeoutError } from "./connection.js";
 
 /** The agent's words go into status, and an agent is not trusted. */

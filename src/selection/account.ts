@@ -1,5 +1,5 @@
 // Tells a person why a selection has no targets, or fewer than they meant.
-import type { StatusProblem } from "../api/experiment.js";
+import type { StatusProblem } from "../api/stored/experiment.js";
 import type { PassOverReason } from "../api/reasons.js";
 import { cut } from "../api/quoted.js";
 import { podIdIn } from "./common/selector.js";

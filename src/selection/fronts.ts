@@ -1,7 +1,7 @@
 // A pod that calls a Service sees only the Service's address, both ways: the node translates it outside the pod.
-import type { StatusProblem } from "../api/experiment.js";
+import type { StatusProblem } from "../api/stored/experiment.js";
 import type { Endpoint, EndpointSlice, Service } from "../api/kubernetes.js";
-import { withPort } from "../api/net-peer.js";
+import { withPort } from "../api/net/peer.js";
 import { listed } from "./account.js";
 import { wholeService, type ClusterView } from "./common/target.js";
 

@@ -1,7 +1,7 @@
 // The pods at the other end of a fault. Nothing is done to them, so only their addresses matter.
-import type { StatusProblem } from "../api/experiment.js";
+import type { StatusProblem } from "../api/stored/experiment.js";
 import type { Pod } from "../api/kubernetes.js";
-import { maxExternalTargets, maxPeers } from "../api/net-fault.js";
+import { maxExternalTargets, maxPeers } from "../api/net/fault.js";
 import { listed } from "./account.js";
 import { frontsOf, type Front } from "./fronts.js";
 import type { Selection, SelectionRequest } from "./selection.js";

@@ -1,5 +1,5 @@
 // What selection is asked, and what it answers.
-import type { StatusProblem } from "../api/experiment.js";
+import type { StatusProblem } from "../api/stored/experiment.js";
 import type { Draw } from "./common/limit.js";
 import type { PassedOver } from "./sieve.js";
 import type { SelectionSpec } from "./common/spec.js";

@@ -1,6 +1,6 @@
 // Which ids count, whatever selector listed them.
 import type { Pod } from "../api/kubernetes.js";
-import { isMirror, isMock, isOptedIn, isProtected, optInCommand } from "../api/bounds.js";
+import { isMirror, isMock, isOptedIn, isProtected, optInCommand } from "../api/pod/bounds.js";
 import type { PassOverReason } from "../api/reasons.js";
 import { podIdIn } from "./common/selector.js";
 import type { ClusterView, Target, TargetType } from "./common/target.js";

@@ -1,5 +1,5 @@
 // A view of the cluster from one reading, for commands.
-import { isOptedIn } from "../api/bounds.js";
+import { isOptedIn } from "../api/pod/bounds.js";
 import type { EndpointSlice, KubeObject, Pod, Service } from "../api/kubernetes.js";
 import type { KubeClient } from "../kube/client.js";
 import { paths } from "../kube/paths.js";

@@ -1,7 +1,8 @@
 import type { ConfigMap, Namespace } from "../api/kubernetes.js";
 import { formatLabels } from "../api/labels.js";
 import { Catalog, type CatalogRules } from "../injection/catalog.js";
-import { paths, type CallOptions, type KubeClient } from "../kube/client.js";
+import { paths } from "../kube/paths.js";
+import type { CallOptions, KubeClient } from "../kube/client.js";
 
 export interface Collection {
   path: string;

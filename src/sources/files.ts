@@ -7,7 +7,7 @@ import { YamlError } from "../yaml/error.js";
 import { treeAt } from "../yaml/read.js";
 import type { Tree } from "../yaml/tree.js";
 import { filesIn, readYamlFile, type FileObject } from "./documents.js";
-import { checkTypes, fileTypes } from "./outline.js";
+import { checkTypes, fileTypes } from "./field-types.js";
 
 export interface LoadedFiles {
   catalog: Catalog;

@@ -1,5 +1,6 @@
 import type { Pod } from "../api/kubernetes.js";
-import { paths, type KubeClient } from "../kube/client.js";
+import { paths } from "../kube/paths.js";
+import type { KubeClient } from "../kube/client.js";
 
 /** A page at a time, since a cluster's pods need not fit in memory. */
 export async function* livePods(client: KubeClient, namespace: string | undefined): AsyncGenerator<Pod> {

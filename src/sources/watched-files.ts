@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { messageOf } from "../api/errors.js";
 import type { CatalogRules } from "../injection/catalog.js";
 import type { Finding } from "../injection/common/finding.js";
-import { pause } from "../kube/backoff.js";
+import { sleep } from "../kube/backoff.js";
 import { filesIn } from "./documents.js";
 import { loadFiles, namespaceOrOptedIn } from "./files.js";
 import type { CatalogSource } from "./source.js";
@@ -51,7 +51,7 @@ export function watchFiles(paths: string[], rules: CatalogRules, hooks: FileHook
         reload();
       }
       previous = state;
-      await pause(state === loadedState ? idleMs : settleMs, signal);
+      await sleep(state === loadedState ? idleMs : settleMs, signal);
     }
   }
 

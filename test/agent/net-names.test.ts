@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ResolvingDriver } from "../../src/agent/families/net-names.js";
-import { checkNetRule } from "../../src/api/net-check.js";
+import { checkNetRule } from "../../src/api/net/check.js";
 import { closing, MemoryDriver } from "../support/agent.js";
 import { until } from "../support/until.js";
 

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { status } from "@grpc/grpc-js";
 import { jest } from "@jest/globals";
-import { ioMethods } from "../../src/api/io-fault.js";
+import { ioMethods } from "../../src/api/io/fault.js";
 import { toTime } from "../../src/rpc/messages.js";
 import { agentService } from "../../src/rpc/services.js";
 import { startAgent } from "../support/agent.js";

@@ -1,4 +1,4 @@
-import { brokenMounts } from "../../src/api/broken-mounts.js";
+import { brokenMounts } from "../../src/api/pod/broken-mounts.js";
 
 const running = (name, minute, restartCount = 0) => ({
   name,

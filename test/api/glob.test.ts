@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { compileGlob } from "../../src/api/glob.js";
+import { compileGlob } from "../../src/api/io/glob.js";
 
 it.each([
   { glob: "*.log", yes: ["/a.log", "/d/e/.b.log", "/d/.log", "/d/a\nb.log"], no: ["/a.log/b", "/a.logs", "/aXlog"] },

@@ -1,6 +1,6 @@
 import { BlockList } from "node:net";
-import { formatPeer, parsePeer } from "../../src/api/net-peer.js";
-import { formatNetRate, parseNetRate } from "../../src/api/net-text.js";
+import { formatPeer, parsePeer } from "../../src/api/net/peer.js";
+import { formatNetRate, parseNetRate } from "../../src/api/net/text.js";
 
 it.each([
   ["10.0.0.7", { cidr: "10.0.0.7/32" }],

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { closedAddress } from "../support/agent.js";
 import { FakeApiServer, kubeconfigFor, refuse } from "../support/api-server.js";
 import { pillion, pillionProgram } from "../support/cli.js";

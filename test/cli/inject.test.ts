@@ -299,6 +299,13 @@ describe("pillion lint", () => {
     expect(lint(linked).stdout).toMatch(/^error: cannot read .*a.yaml: no such file.*\n.*contianers/);
   });
 
+  it("notes a template that a later file replaces", () => {
+    const text = template("twin", "env: [{ name: A, value: b }]");
+    const { status, stdout } = pillion(["lint", "."], { cwd: scratch({ "a.yaml": text, "b.yaml": text }) });
+    expect(status).toBe(0);
+    expect(stdout).toMatch(/^a.yaml:\d+: note: template twin: is replaced by the one of the same name in b.yaml\n$/);
+  });
+
   it("fails on a note only when asked to", () => {
     expect([lint("templates").status, lint("templates", "--fail-on", "note").status]).toEqual([0, 1]);
   });

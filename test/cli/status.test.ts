@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import jsonPatch from "fast-json-patch";
 import { Catalog } from "../../src/injection/catalog.js";
 import { inject } from "../../src/injection/inject.js";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 import { pillionProgram } from "../support/cli.js";
 import { pod, rules, sidecar } from "../support/webhook.js";

@@ -4,7 +4,7 @@ import { Agent } from "node:https";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { X509Certificate } from "node:crypto";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { writeDevelopmentCertificates } from "../../src/pki/development.js";
 import { FakeApiServer } from "../support/api-server.js";
 import { pillion, scratch } from "../support/cli.js";

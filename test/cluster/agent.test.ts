@@ -1,7 +1,8 @@
 // The agent as a sidecar and as an ephemeral container, seen from a client pod.
-import { nextAttached } from "../../src/api/attached.js";
+import { nextAttached } from "../../src/api/pod/attached.js";
 import { connect } from "../../src/index.js";
-import { KubeClient, paths } from "../../src/kube/client.js";
+import { KubeClient } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { findAccess } from "../../src/kube/kubeconfig.js";
 import { useChaosfs } from "./support/covered.js";
 import { usePillion } from "./support/install.js";

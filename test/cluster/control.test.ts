@@ -1,7 +1,7 @@
 // Who may call an agent on its pod's address, before and after the control CA is renewed.
 import { status } from "@grpc/grpc-js";
 import { defaults, installed } from "../../src/api/names.js";
-import { containersOf, controlCaOf } from "../../src/api/records.js";
+import { containersOf, controlCaOf } from "../../src/api/pod/records.js";
 import { joinAddress } from "../../src/rpc/address.js";
 import { decoded } from "../pki/replicas.js";
 import { callAs, clientOf, newAuthority } from "../support/control.js";

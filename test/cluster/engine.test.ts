@@ -15,7 +15,7 @@ describeOnNode("the table of a pod's fields", () => {
   it("is what tools/pod-fields.js makes of the test node's API", async () => {
     const input = await kubectl(["get", "--raw", "/openapi/v3/api/v1"]);
     const made = execFileSync(process.execPath, [join(root, "tools/pod-fields.js")], { input, encoding: "utf8" });
-    expect(readFileSync(join(root, "src/api/pod-fields.ts"), "utf8")).toBe(made);
+    expect(readFileSync(join(root, "src/api/pod/fields.ts"), "utf8")).toBe(made);
   });
 });
 

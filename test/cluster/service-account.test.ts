@@ -1,7 +1,8 @@
 // The client, the watch, Events and certificates against a real API server, with only the rights that the manifests
 // grant. The replicas run in this process, so that a test can move their clock.
 import { manifests } from "../../src/install/manifests.js";
-import { connect, KubeClient, paths } from "../../src/kube/client.js";
+import { connect, KubeClient } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { EventRecorder } from "../../src/kube/events.js";
 import { findAccess } from "../../src/kube/kubeconfig.js";
 import { watch } from "../../src/kube/watch.js";

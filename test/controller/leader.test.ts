@@ -1,8 +1,8 @@
 import { pino } from "pino";
 import { Controller } from "../../src/controller/controller.js";
-import { lanes } from "../../src/controller/common/settings.js";
+import { callsAtOnce } from "../../src/controller/common/settings.js";
 import { faultKinds } from "../../src/faults/index.js";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { FakeApiServer } from "../support/api-server.js";
 import { until, untilTrue } from "../support/until.js";
 
@@ -30,7 +30,7 @@ beforeEach(async () => {
   const limits = { maxDurationMs: 3_600_000, maxTargets: 1000, leaseMs: 60_000 };
   const settings = { namespace: "home", limits, electionTimeoutMs: 6000, idleImage: "idle" };
   controller = new Controller(api.client(), faultKinds, settings, log);
-  await until(() => expect(kills()).toBe(lanes.faults));
+  await until(() => expect(kills()).toBe(callsAtOnce.faults));
 });
 afterEach(async () => {
   releaseKills();
@@ -50,7 +50,7 @@ function twoTurns() {
 
 it("renews its Lease while kills queue for a slow API server, and makes no call once they are done", async () => {
   await twoTurns();
-  expect(kills()).toBe(lanes.faults);
+  expect(kills()).toBe(callsAtOnce.faults);
   releaseKills();
   await until(() => expect(logs).toContain(`the experiment has finished, with ${podCount} hits`));
   expect([kills(), api.list(paths.pods("shop"))]).toEqual([podCount, []]);
@@ -67,5 +67,5 @@ it("sends none of the kills that were queued when it lost the Lease", async () =
   await until(() => expect(logs).toContain("stopped leading: another replica holds the Lease"));
   releaseKills();
   await twoTurns();
-  expect(kills()).toBe(lanes.faults);
+  expect(kills()).toBe(callsAtOnce.faults);
 });

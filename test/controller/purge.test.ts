@@ -4,7 +4,7 @@ import { annotation, finalizer, recordFinalizer, taskLabel } from "../../src/api
 import { referenceTo } from "../../src/controller/common/children.js";
 import { installedResources, purge } from "../../src/controller/stop/purge.js";
 import { faultKinds } from "../../src/faults/index.js";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 
 const labels = { "app.kubernetes.io/name": "pillion" };

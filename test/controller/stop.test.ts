@@ -3,7 +3,7 @@ import { Channel } from "../../src/client/channel.js";
 import { connect } from "../../src/client/connect.js";
 import { stopAll } from "../../src/controller/stop/stop.js";
 import { faultKinds } from "../../src/faults/index.js";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { closedAddress, closing, startAgent } from "../support/agent.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 import { until } from "../support/until.js";

@@ -1,5 +1,5 @@
 import { LiveView } from "../../src/controller/common/view.js";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { FakeApiServer } from "../support/api-server.js";
 import { until, untilTrue } from "../support/until.js";
 
@@ -113,7 +113,7 @@ it("lists a few of 200 namespaces at a time, and renews their streams less often
     await new Promise(setImmediate);
     open--;
   };
-  await start(api.client().lane({ width: 4 }));
+  await start(api.client().limitedTo({ width: 4 }));
   expect(most).toBeLessThanOrEqual(4);
   await until(() => expect(api.watches.size).toBe(204));
   const streams = [...api.watches.values()].filter(({ path }) => path.endsWith("/pods"));

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { compileGlob } from "../../src/api/glob.js";
+import { compileGlob } from "../../src/api/io/glob.js";
 import { globOf } from "../../src/convert/path-glob.js";
 import { converted, example, oldIoChaos, saying } from "./support.js";
 

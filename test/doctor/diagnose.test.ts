@@ -2,7 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { diagnose } from "../../src/doctor/diagnose.js";
 import { manifests } from "../../src/install/manifests.js";
-import { KubeClient, paths } from "../../src/kube/client.js";
+import { KubeClient } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { commandLine } from "../../src/kube/commands.js";
 import { findAccess } from "../../src/kube/kubeconfig.js";
 import { issueAuthority, issueServing } from "../../src/pki/issue.js";

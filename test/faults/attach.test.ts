@@ -1,5 +1,5 @@
 // The states of an attached agent that a kubelet will not produce on demand. test/cluster/agent.test.ts has the rest.
-import { trafficAgent } from "../../src/faults/pod/attach.js";
+import { trafficAgent } from "../../src/faults/common/attach.js";
 
 const ended = (exitCode, agoMs = 0) => ({
   terminated: { exitCode, finishedAt: new Date(Date.now() - agoMs).toISOString() },

@@ -1,4 +1,4 @@
-import { agentsOf } from "../../src/api/records.js";
+import { agentsOf } from "../../src/api/pod/records.js";
 import { admit, catalogOf, container, pod, shippedTemplate, withVolume } from "./support.js";
 
 const catalog = catalogOf(shippedTemplate("agent"), shippedTemplate("chaosfs"));

@@ -1,5 +1,5 @@
 import { Cache } from "../../src/kube/cache.js";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { FakeApiServer, line } from "../support/api-server.js";
 import { until, untilTrue } from "../support/until.js";
 

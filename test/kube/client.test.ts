@@ -5,7 +5,8 @@ import https from "node:https";
 import net from "node:net";
 import { dirname, join } from "node:path";
 import { InputError } from "../../src/api/errors.js";
-import { connect, paths } from "../../src/kube/client.js";
+import { connect } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { issueServing } from "../../src/pki/issue.js";
 import { FakeApiServer, kubeconfigFor, refuse } from "../support/api-server.js";
 
@@ -109,11 +110,11 @@ describe("credentials", () => {
     expect(api.connections).toBe(1);
   });
 
-  it("does not ask the plug-in again for a lane", async () => {
+  it("does not ask the plug-in again for a client with limits of its own", async () => {
     const status = `{token: "t" + process.pid, expirationTimestamp: "2999-01-01T00:00:00Z"}`;
     const client = clientFor({ server: api.url }, plugIn(`console.log(JSON.stringify({status: ${status}}))`));
     await client.get(shop, { timeoutMs: 50_000 });
-    await client.lane({ width: 1 }).get(shop);
+    await client.limitedTo({ width: 1 }).get(shop);
     expect(tokens()).toEqual([expect.stringMatching(/^Bearer t\d+$/), tokens()[0]]);
   });
 

@@ -1,4 +1,4 @@
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { EventRecorder } from "../../src/kube/events.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 

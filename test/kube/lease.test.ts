@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { campaign, Term } from "../../src/kube/lease.js";
 import { FakeApiServer } from "../support/api-server.js";
 import { until, untilTrue } from "../support/until.js";

@@ -1,6 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { delayAfter } from "../../src/kube/backoff.js";
-import { ApiError, paths } from "../../src/kube/client.js";
+import { ApiError } from "../../src/kube/errors.js";
+import { paths } from "../../src/kube/paths.js";
 import { watch } from "../../src/kube/watch.js";
 import { FakeApiServer, line, refuse } from "../support/api-server.js";
 import { until } from "../support/until.js";

@@ -1,5 +1,5 @@
 import { X509Certificate } from "node:crypto";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { manageControlCa } from "../../src/pki/control-ca.js";
 import { FakeApiServer } from "../support/api-server.js";
 import { until } from "../support/until.js";

@@ -1,4 +1,4 @@
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { manageControlCa, renewControlCa } from "../../src/pki/control-ca.js";
 import { CaPruner } from "../../src/pki/control-pruning.js";
 import { startControl } from "../../src/pki/control.js";

@@ -1,4 +1,4 @@
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { certificatesIn, isTrusted } from "../../src/pki/pem.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 import { until } from "../support/until.js";

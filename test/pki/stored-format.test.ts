@@ -1,6 +1,6 @@
 // Format 1 of both Secrets, as clusters hold it. Every later release must open these layouts, so they are never
 // edited. The keys are made on the spot, so that none is committed.
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { manageControlCa } from "../../src/pki/control-ca.js";
 import { issueAuthority, issueServing } from "../../src/pki/issue.js";
 import { manageCertificates } from "../../src/pki/managed.js";

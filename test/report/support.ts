@@ -1,6 +1,6 @@
 // A game day as the controller would store it.
-import type { StatusCheck } from "../../src/api/status-check.js";
-import type { StepStatus, Workflow, WorkflowStatus } from "../../src/api/workflow.js";
+import type { StatusCheck } from "../../src/api/stored/status-check.js";
+import type { StepStatus, Workflow, WorkflowStatus } from "../../src/api/stored/workflow.js";
 import { runOf } from "../../src/report/model.js";
 import { verdictOf, type Result } from "../../src/report/verdict.js";
 

@@ -1,4 +1,4 @@
-import { workflowReasons } from "../../src/api/workflow.js";
+import { workflowReasons } from "../../src/api/stored/workflow.js";
 import { verdictOf } from "../../src/report/verdict.js";
 
 const passed = (resiliencyScore?: number) => ({ state: "Finished", verdict: "Passed", resiliencyScore }) as const;

@@ -3,7 +3,7 @@ import { applied } from "../../src/injection/applied.js";
 import { lintConfigMap } from "../../src/injection/lint.js";
 import { injectWorkload } from "../../src/injection/workload.js";
 import { loadObjects } from "../../src/sources/files.js";
-import { hasPod } from "../../src/sources/outline.js";
+import { hasPod } from "../../src/sources/field-types.js";
 import { YamlError } from "../../src/yaml/error.js";
 import { catalogOf, config, copyOf, namespace, pod, settings, template } from "../injection/support.js";
 

@@ -5,7 +5,7 @@ import { createServer, type AddressInfo } from "node:net";
 import type { Counts, Driver } from "../../src/agent/common/driver.js";
 import { ioFamily } from "../../src/agent/families/io.js";
 import { serveAgent, type AgentOptions } from "../../src/agent/control/serve.js";
-import type { IoRule } from "../../src/api/io-fault.js";
+import type { IoRule } from "../../src/api/io/fault.js";
 import { pillionProgram } from "./cli.js";
 import { until } from "./until.js";
 

@@ -2,7 +2,7 @@ import { request, type IncomingMessage } from "node:http";
 import { readFileSync, writeFileSync } from "node:fs";
 import { text } from "node:stream/consumers";
 import { annotation } from "../../src/api/names.js";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 import { pillion } from "../support/cli.js";
 import { startDashboard } from "../support/dashboard.js";

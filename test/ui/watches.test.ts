@@ -1,4 +1,4 @@
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { Watches } from "../../src/ui/server/common/watches.js";
 import { FakeApiServer, refuse } from "../support/api-server.js";
 import { untilTrue } from "../support/until.js";

@@ -1,6 +1,6 @@
 // The webhook against a stand-in API server, for the orders of events and the faults that a real one rarely has.
 import { annotation } from "../../src/api/names.js";
-import { paths } from "../../src/kube/client.js";
+import { paths } from "../../src/kube/paths.js";
 import { FakeApiServer, line, refuse } from "../support/api-server.js";
 import { untilTrue } from "../support/until.js";
 import { config, configMap, pod, rules, serveCluster, sidecar, template } from "../support/webhook.js";

@@ -2,8 +2,8 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
-import { containersOf, controlCaOf } from "../../../dist/api/records.js";
-import { paths } from "../../../dist/kube/client.js";
+import { containersOf, controlCaOf } from "../../../dist/api/pod/records.js";
+import { paths } from "../../../dist/kube/paths.js";
 import { client, setOptedIn } from "./install.js";
 
 const script = fileURLToPath(new URL("stand-in-agents.js", import.meta.url));
@@ -36,10 +36,10 @@ export class StandIns {
   /** The namespace opts out meanwhile, which spares the injector, and has the controller list them all afterwards. */
   async growTo(count) {
     const { namespace } = this.#model.metadata;
-    const lane = client.lane({ width: 8 });
+    const limited = client.limitedTo({ width: 8 });
     const first = this.pods.length;
     await setOptedIn(namespace, false);
-    const added = await Promise.all(Array.from({ length: count - first }, (_, n) => this.#create(lane, first + n)));
+    const added = await Promise.all(Array.from({ length: count - first }, (_, n) => this.#create(limited, first + n)));
     await this.ask("add", added);
     this.pods.push(...added);
     await setOptedIn(namespace, true);
@@ -47,22 +47,22 @@ export class StandIns {
 
   /** The namespace's own deletion would take them one by one, for minutes. */
   async remove() {
-    const lane = client.lane({ width: 16 });
-    await Promise.all(this.pods.map(({ name }) => lane.delete(paths.pods(this.#model.metadata.namespace, name))));
+    const limited = client.limitedTo({ width: 16 });
+    await Promise.all(this.pods.map(({ name }) => limited.delete(paths.pods(this.#model.metadata.namespace, name))));
   }
 
   /** With no node, and a scheduler that does not exist, nothing will run it or correct its status. */
-  async #create(lane, index) {
+  async #create(limited, index) {
     const { metadata, spec, status } = this.#model;
     const { namespace, annotations } = metadata;
     const name = `stand-in-${String(index).padStart(4, "0")}`;
     const address = `127.1.${Math.floor(index / 250)}.${1 + (index % 250)}`;
-    const created = await lane.create(paths.pods(namespace), {
+    const created = await limited.create(paths.pods(namespace), {
       metadata: { name, annotations, labels: standInLabels },
       spec: { ...spec, nodeName: undefined, schedulerName: "nobody" },
     });
     const running = { ...status, podIP: address, podIPs: [{ ip: address }] };
-    await lane.replace(`${paths.pods(namespace, name)}/status`, { ...created, status: running });
+    await limited.replace(`${paths.pods(namespace, name)}/status`, { ...created, status: running });
     return { name, uid: created.metadata.uid, address };
   }
 }

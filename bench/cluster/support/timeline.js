@@ -1,7 +1,7 @@
 // When things happen, by the monotonic clock that all processes of the node share.
 import { EventEmitter, on } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { paths } from "../../../dist/kube/client.js";
+import { paths } from "../../../dist/kube/paths.js";
 import { watch } from "../../../dist/kube/watch.js";
 import { client } from "./install.js";
 

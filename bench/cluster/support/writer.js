@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { createInterface } from "node:readline";
 import { annotation } from "../../../dist/api/names.js";
-import { paths } from "../../../dist/kube/client.js";
+import { paths } from "../../../dist/kube/paths.js";
 import { eventually } from "../../../test/cluster/node/shell.js";
 import { client } from "./install.js";
 import { Timeline } from "./timeline.js";

@@ -58,8 +58,8 @@ export async function listen(options: ListenOptions, take: Record<"plain" | "ver
 
 async function listenPlain({ address, insecure, log }: ListenOptions, take: Take): Promise<Server> {
   const asked = parseAddress(address);
-  // Node wants no brackets around an IPv6 host, and takes an empty one for every interface.
-  const host = insecure ? asked.host.replace(/[[\]]/g, "") : loopback;
+  // Node takes an empty host for every interface.
+  const host = insecure ? asked.host : loopback;
   const listener = await bind(host, asked.port, take, log).catch((error: unknown) => {
     const remedy = `give the agent another port${insecure ? " or host" : ""}`;
     throw new InputError(`${messageOf(error)}; ${remedy}`, { cause: error });

@@ -1,5 +1,5 @@
-import { checkHttpRule } from "../../api/http-check.js";
-import type { HttpRule } from "../../api/http-fault.js";
+import { checkHttpRule } from "../../api/http/check.js";
+import type { HttpRule } from "../../api/http/fault.js";
 import { httpFeatures, toHttpDraft, toHttpMessage } from "../../rpc/http-message.js";
 import type { Driver } from "../common/driver.js";
 import type { Family } from "./family.js";

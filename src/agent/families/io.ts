@@ -1,6 +1,6 @@
 import { InputError } from "../../api/errors.js";
-import { checkIoRule } from "../../api/io-check.js";
-import type { IoRule } from "../../api/io-fault.js";
+import { checkIoRule } from "../../api/io/check.js";
+import type { IoRule } from "../../api/io/fault.js";
 import { ioFeatures, toIoDraft, toIoMessage } from "../../rpc/io-message.js";
 import type { Driver } from "../common/driver.js";
 import type { Family } from "./family.js";

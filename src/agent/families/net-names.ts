@@ -1,8 +1,8 @@
 // Names are looked up in the pod, since only there do its hosts file, search path and name server apply.
 import { lookup } from "node:dns/promises";
 import { InputError, messageOf } from "../../api/errors.js";
-import { netSides, type NetPeer, type NetRule, type NetSide } from "../../api/net-fault.js";
-import { parsePeer, withPort } from "../../api/net-peer.js";
+import { netSides, type NetPeer, type NetRule, type NetSide } from "../../api/net/fault.js";
+import { parsePeer, withPort } from "../../api/net/peer.js";
 import type { Counts, Driver } from "../common/driver.js";
 
 interface Resolver {

@@ -1,5 +1,5 @@
-import { checkNetRule } from "../../api/net-check.js";
-import type { NetRule } from "../../api/net-fault.js";
+import { checkNetRule } from "../../api/net/check.js";
+import type { NetRule } from "../../api/net/fault.js";
 import { netFeatures, toNetDraft, toNetMessage } from "../../rpc/net-message.js";
 import type { Driver } from "../common/driver.js";
 import type { Family } from "./family.js";

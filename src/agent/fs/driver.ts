@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { IoRule } from "../../api/io-fault.js";
-import { checkReach, reachWarnings } from "../../api/io-reach.js";
+import type { IoRule } from "../../api/io/fault.js";
+import { checkReach, reachWarnings } from "../../api/io/reach.js";
 import type { Counts, Driver } from "../common/driver.js";
 import { counter, type Fault } from "./common/fault.js";
 import { isHiddenBy } from "./faults/matcher.js";

@@ -1,8 +1,8 @@
 import { errno as errnos, errnoName } from "../../api/errno.js";
 import { InputError } from "../../api/errors.js";
-import { compileGlob } from "../../api/glob.js";
-import type { IoMethod, IoRule } from "../../api/io-fault.js";
-import { isNoticeable } from "../../api/io-reach.js";
+import { compileGlob } from "../../api/io/glob.js";
+import type { IoMethod, IoRule } from "../../api/io/fault.js";
+import { isNoticeable } from "../../api/io/reach.js";
 import type { Log } from "../common/log.js";
 import type { MountedVolume } from "./common/volume.js";
 

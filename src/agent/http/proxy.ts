@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import type { HttpRule } from "../../api/http-fault.js";
+import type { HttpRule } from "../../api/http/fault.js";
 import type { Counts, Driver } from "../common/driver.js";
 import type { Log } from "../common/log.js";
 import { Budget } from "./wire/budget.js";

@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import type { NetRule } from "../../api/net-fault.js";
+import type { NetRule } from "../../api/net/fault.js";
 import type { Counts, Driver } from "../common/driver.js";
 import { Line } from "../common/line.js";
 import type { Log } from "../common/log.js";

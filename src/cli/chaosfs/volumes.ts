@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { View, Volume } from "../../agent/fs/common/volume.js";
 import { InputError } from "../../api/errors.js";
-import { compileGlob } from "../../api/glob.js";
+import { compileGlob } from "../../api/io/glob.js";
 
 interface GivenFlag {
   name: string;

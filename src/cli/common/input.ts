@@ -8,7 +8,7 @@ import { describeFinding } from "../../injection/common/finding.js";
 import type { KubeClient } from "../../kube/client.js";
 import { placedIn, type FileObject, type YamlFile } from "../../sources/documents.js";
 import { loadFiles, loadObjects, namespaceOrOptedIn, type LoadedFiles } from "../../sources/files.js";
-import { hasPod } from "../../sources/outline.js";
+import { hasPod } from "../../sources/field-types.js";
 import { readInputFile } from "./input-file.js";
 import {
   namespaceName,

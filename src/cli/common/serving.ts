@@ -2,6 +2,7 @@
 import { Option, type Command } from "commander";
 import { parseDuration } from "../../api/duration.js";
 import { InputError } from "../../api/errors.js";
+import { parseAddress } from "../../rpc/address.js";
 import type { ListenAddress } from "../../webhook/server/server.js";
 import { flagValue } from "./options.js";
 
@@ -47,7 +48,6 @@ function parseDelay(text: string): number {
 }
 
 function parseListen(text: string): ListenAddress {
-  const [, bracketed, host = bracketed, port] = /^(?:\[(.+)\]|([^:]+))?:(\d{1,5})$/.exec(text) ?? [];
-  if (port === undefined || Number(port) > 65535) throw new InputError("write 127.0.0.1:8443, [::1]:8443 or :8443");
-  return { host, port: Number(port) };
+  const { host, port } = parseAddress(text, servingDefaults.listen.port);
+  return { host: host || undefined, port };
 }

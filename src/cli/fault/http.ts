@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from "node:fs";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { InputError, messageOf } from "../../api/errors.js";
-import type { Pair } from "../../api/http-fault.js";
-import { maxBodyBytes } from "../../api/http-syntax.js";
+import type { Pair } from "../../api/http/fault.js";
+import { maxBodyBytes } from "../../api/http/syntax.js";
 import type { HttpFault, HttpReplacement, Target } from "../../client/types.js";
 import { commaList, decimal, type FaultCommand } from "./family.js";
 import { describeHttp } from "./http-text.js";

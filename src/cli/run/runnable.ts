@@ -1,7 +1,7 @@
 // The file that `pillion run` reads.
 import { InputError } from "../../api/errors.js";
 import { isObject } from "../../api/json.js";
-import type { Workflow } from "../../api/workflow.js";
+import type { Workflow } from "../../api/stored/workflow.js";
 import { lasts } from "../../client/run/workflow.js";
 import { faultKindOf } from "../../controller/common/embedded.js";
 import { describeFinding } from "../../injection/common/finding.js";

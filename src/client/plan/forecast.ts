@@ -1,5 +1,5 @@
 // What a selection comes to: which targets would be hit, and why each other would not. It is pure.
-import type { StatusProblem } from "../../api/experiment.js";
+import type { StatusProblem } from "../../api/stored/experiment.js";
 import { Obstacle } from "../../api/obstacle.js";
 import type { ExperimentReason } from "../../api/reasons.js";
 import type { ExperimentSpec, FaultKind } from "../../faults/common/kind.js";

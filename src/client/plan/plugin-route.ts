@@ -3,8 +3,9 @@ import { existsSync } from "node:fs";
 import type { Pod } from "../../api/kubernetes.js";
 import { formatLabels } from "../../api/labels.js";
 import { installed } from "../../api/names.js";
-import { isReady } from "../../api/readiness.js";
-import { paths, type KubeClient } from "../../kube/client.js";
+import { isReady } from "../../api/pod/readiness.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import { findService, type PluginRoute, type Router } from "../../selection/plugin/route.js";
 
 /** `ownNamespace` is Pillion's. */

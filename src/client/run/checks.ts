@@ -1,6 +1,8 @@
-import type { StatusCheck } from "../../api/status-check.js";
-import type { Workflow } from "../../api/workflow.js";
-import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
+import type { StatusCheck } from "../../api/stored/status-check.js";
+import type { Workflow } from "../../api/stored/workflow.js";
+import { hasStatus } from "../../kube/errors.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 
 /** A check saves its status every five seconds, and at its end. */
 const maxAgeMs = 2000;

@@ -1,5 +1,5 @@
 // When to abort a run, and when to stop waiting for it. It does nothing, and reads no clock.
-import type { Workflow } from "../../api/workflow.js";
+import type { Workflow } from "../../api/stored/workflow.js";
 import type { Cut } from "../../report/verdict.js";
 import { seconds } from "../../report/words.js";
 

@@ -2,8 +2,8 @@
 import { setMaxListeners } from "node:events";
 import { messageOf } from "../../api/errors.js";
 import { annotation } from "../../api/names.js";
-import type { Workflow } from "../../api/workflow.js";
-import { pause } from "../../kube/backoff.js";
+import type { Workflow } from "../../api/stored/workflow.js";
+import { sleep } from "../../kube/backoff.js";
 import type { KubeClient } from "../../kube/client.js";
 import { watch, type Watch } from "../../kube/watch.js";
 import { runOf, type Run } from "../../report/model.js";
@@ -57,8 +57,8 @@ class Follower {
     const { signal } = this.#stopping;
     setMaxListeners(0, signal);
     [this.#namespace, this.#name] = [namespace, name];
-    this.#kube = kube.lane({ width: Infinity, signal });
-    this.#checks = new Checks(kube.lane({ width: 16, signal }));
+    this.#kube = kube.limitedTo({ width: Infinity, signal });
+    this.#checks = new Checks(kube.limitedTo({ width: 16, signal }));
     this.#seen = { now: 0, workflow, isGone: false, signals: [], isAbortStored: false };
     const skewMs = Date.parse(creationTimestamp) + 500 - Date.now();
     this.#skewMs = Math.abs(skewMs) >= leastSkewMs ? skewMs : 0;
@@ -80,7 +80,7 @@ class Follower {
     while (!shouldLeave(this.#assess(), following)) {
       for (const text of notices.of(seen)) following.notice(text);
       following.show(this.#reading(shown));
-      await pause(frameMs, this.#stopping.signal);
+      await sleep(frameMs, this.#stopping.signal);
     }
     watching.stop();
     if (seen.workflow.status?.state === "Finished") await this.#awaitLastResults();
@@ -103,7 +103,7 @@ class Follower {
     const { now, signals, workflow } = this.#seen;
     const isPatient = (): boolean =>
       this.#now() < now + lastResultsMs && this.following.signals.length === signals.length;
-    while (this.#checks.isMoreToCome(workflow) && isPatient()) await pause(frameMs, this.#stopping.signal);
+    while (this.#checks.isMoreToCome(workflow) && isPatient()) await sleep(frameMs, this.#stopping.signal);
   }
 
   #now(): number {
@@ -155,7 +155,7 @@ class Follower {
     const { signal } = this.#stopping;
     while (!signal.aborted) {
       await work();
-      await pause(ms, signal);
+      await sleep(ms, signal);
     }
   }
 
@@ -167,7 +167,7 @@ class Follower {
       this.#seen.isAbortStored = true;
     } catch (error) {
       this.#seen.abortFailure = messageOf(error);
-      await pause(500, this.#stopping.signal);
+      await sleep(500, this.#stopping.signal);
     }
   }
 

@@ -1,8 +1,9 @@
 // What to tell someone who leaves a run that has not finished.
 import { annotation, chaosGroup } from "../../api/names.js";
-import type { StepStatus } from "../../api/workflow.js";
+import type { StepStatus } from "../../api/stored/workflow.js";
 import { embeddedIn } from "../../controller/common/embedded.js";
-import { workflowSpec, type Template } from "../../controller/workflow/spec/spec.js";
+import { workflowSpec } from "../../controller/workflow/spec/spec.js";
+import type { Template } from "../../controller/workflow/spec/template.js";
 import type { Ending } from "../../faults/common/kind.js";
 import type { Commands } from "../../kube/commands.js";
 import type { Situation } from "./course.js";

@@ -1,11 +1,12 @@
 // Gets a Workflow into the cluster, or says what stands in the way.
 import { InputError, messageOf } from "../../api/errors.js";
 import { chaosApiVersion, chaosGroup, installed } from "../../api/names.js";
-import type { Workflow } from "../../api/workflow.js";
+import type { Workflow } from "../../api/stored/workflow.js";
 import { howToInstall } from "../../kube/advice.js";
-import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
+import { hasStatus, isRefusal } from "../../kube/errors.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import type { Commands } from "../../kube/commands.js";
-import { isRefusal } from "../../kube/errors.js";
 
 export const workflows = paths.chaos("workflows");
 

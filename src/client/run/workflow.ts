@@ -1,7 +1,7 @@
 // The Workflow that one run of a file creates.
 import type { JsonObject } from "../../api/json.js";
 import { annotation, chaosApiVersion, runOfLabel } from "../../api/names.js";
-import type { Workflow } from "../../api/workflow.js";
+import type { Workflow } from "../../api/stored/workflow.js";
 import { faultKindOf, fieldOfKind } from "../../controller/common/embedded.js";
 
 /** With the suffix it fits in a label's value. */

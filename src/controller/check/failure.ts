@@ -1,4 +1,4 @@
-import type { RequestReason } from "../../api/status-check.js";
+import type { RequestReason } from "../../api/stored/status-check.js";
 
 /** Why a request is no success. The message is ours alone: it holds no text that a server sent. */
 export interface Failure {

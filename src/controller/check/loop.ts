@@ -1,7 +1,7 @@
 // Keeps a run for each StatusCheck that is not over, and writes what the runs ask to have saved.
-import { isEnded } from "../../api/experiment.js";
+import { isEnded } from "../../api/stored/experiment.js";
 import { check as checkSpec, describeProblems } from "../../api/schema.js";
-import type { StatusCheck, StatusCheckStatus } from "../../api/status-check.js";
+import type { StatusCheck, StatusCheckStatus } from "../../api/stored/status-check.js";
 import { WorkQueue } from "../../kube/work-queue.js";
 import type { Loop, LoopTools } from "../common/loop.js";
 import { keyWithKind, placeAt } from "../common/place.js";

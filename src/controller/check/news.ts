@@ -1,6 +1,6 @@
 // The Events and metrics of checks.
 import { formatDuration } from "../../api/duration.js";
-import { requestReasons, type StatusCheck, type StatusCheckStatus } from "../../api/status-check.js";
+import { requestReasons, type StatusCheck, type StatusCheckStatus } from "../../api/stored/status-check.js";
 import type { Occurrence } from "../../kube/events.js";
 import type { LoopTools } from "../common/loop.js";
 import { subjectOf } from "../common/place.js";

@@ -1,7 +1,7 @@
 // The timing of one check under one leader: when to send, when to save and when to end.
 import type { Clock } from "../../api/clock.js";
 import { formatDuration, parseDuration } from "../../api/duration.js";
-import type { StatusCheckStatus } from "../../api/status-check.js";
+import type { StatusCheckStatus } from "../../api/stored/status-check.js";
 import type { Result, Send } from "./request.js";
 import type { StatusCheckSpec } from "./spec.js";
 import { isUrgent, nextDue, tallyOf, withGap, withResult, type Tally } from "./tally.js";

@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { parseDuration } from "../../api/duration.js";
 import { InputError } from "../../api/errors.js";
-import type { Pair } from "../../api/http-fault.js";
-import { checkBody, checkHeadersToSend } from "../../api/http-syntax.js";
+import type { Pair } from "../../api/http/fault.js";
+import { checkBody, checkHeadersToSend } from "../../api/http/syntax.js";
 import { passing } from "../../api/schema.js";
 import { isNumeric, numberIn, operators } from "./compare.js";
 import { parsePath } from "./json-path.js";

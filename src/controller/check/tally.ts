@@ -1,5 +1,5 @@
 // What a check has seen so far. All of it is in status, so that the next leader can go on from there.
-import type { StatusCheckStatus } from "../../api/status-check.js";
+import type { StatusCheckStatus } from "../../api/stored/status-check.js";
 import { timeText } from "../../api/time.js";
 import { isTrue } from "../common/status.js";
 import type { Result } from "./request.js";

@@ -1,5 +1,5 @@
 // The results of a whole run in a bounded list, for plots.
-import type { TimelineBucket } from "../../api/status-check.js";
+import type { TimelineBucket } from "../../api/stored/status-check.js";
 import { timeText } from "../../api/time.js";
 
 /** Enough for the width of a chart, in about 24 kB. */

@@ -1,7 +1,7 @@
 // When a check is over, and what its status says.
 import { formatDuration } from "../../api/duration.js";
 import { withClause } from "../../api/nearest.js";
-import type { CheckReason, StatusCheckStatus } from "../../api/status-check.js";
+import type { CheckReason, StatusCheckStatus } from "../../api/stored/status-check.js";
 import { timeText } from "../../api/time.js";
 import { counted } from "../../report/words.js";
 import { condition } from "../common/status.js";

@@ -1,6 +1,7 @@
 import type { KubeObject, StringMap } from "../../api/kubernetes.js";
 import { Cache } from "../../kube/cache.js";
-import { paths, type KubeClient } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import { keyOf } from "../../kube/watch.js";
 import { ownerOf } from "./children.js";
 import { placeOf, type Place } from "./place.js";

@@ -1,10 +1,10 @@
 import type { Logger } from "pino";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import { InputError, messageOf } from "../../api/errors.js";
-import type { Experiment } from "../../api/experiment.js";
+import type { Experiment } from "../../api/stored/experiment.js";
 import type { FaultKind } from "../../faults/common/kind.js";
-import { installController } from "../../kube/advice.js";
-import { hasStatus } from "../../kube/client.js";
+import { howToInstall } from "../../kube/advice.js";
+import { hasStatus } from "../../kube/errors.js";
 
 const parts = ["agents", "election", "event", "reconcile", "watch"] as const;
 type Part = (typeof parts)[number];
@@ -104,5 +104,5 @@ export class Reporter {
 
 function remedyOf(part: Part, error: unknown): string {
   if (part === "election" && hasStatus(error, 404)) return "; name the namespace of the install with --namespace";
-  return part !== "reconcile" && hasStatus(error, 403) ? ` with: ${installController}` : "";
+  return part !== "reconcile" && hasStatus(error, 403) ? `; to grant it, ${howToInstall()}` : "";
 }

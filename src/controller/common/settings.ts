@@ -27,7 +27,7 @@ export const defaultElectionTimeoutMs = 15_000;
  * The most calls to the API server at once, for each use. Each has connections of its own, as the Lease, admission and
  * Events do, so that thousands of pod-kills delay nothing else.
  */
-export const lanes = {
+export const callsAtOnce = {
   /** A page of 500 pods takes tens of megabytes until it is trimmed. */
   lists: 4,
   store: 16,

@@ -1,5 +1,5 @@
 // What the statuses of our kinds have in common.
-import type { Condition } from "../../api/experiment.js";
+import type { Condition } from "../../api/stored/experiment.js";
 
 export function condition(type: string, holds: boolean): Condition {
   return { type, status: holds ? "True" : "False" };

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { isOptedIn } from "../../api/bounds.js";
+import { isOptedIn } from "../../api/pod/bounds.js";
 import type { EndpointSlice, KubeObject, Namespace, Pod, Service } from "../../api/kubernetes.js";
 import { Cache, type CacheOptions } from "../../kube/cache.js";
-import { paths, type KubeClient } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import { keyOf } from "../../kube/watch.js";
 import { serviceNameLabel } from "../../selection/fronts.js";
 import type { ClusterView, SelectorObject } from "../../selection/common/target.js";

@@ -1,5 +1,5 @@
 import { Obstacle } from "../../api/obstacle.js";
-import { agentsOf } from "../../api/records.js";
+import { agentsOf } from "../../api/pod/records.js";
 import type { Outcome } from "../../faults/common/kind.js";
 import { delayAfter } from "../../kube/backoff.js";
 import type { Context } from "./context.js";

@@ -1,5 +1,5 @@
 // Experiments to which nothing more is done: those that have finished, and those that Chaos Mesh has injected.
-import { isPaused, type Experiment, type ExperimentStatus, type TargetRecord } from "../../api/experiment.js";
+import { isPaused, type Experiment, type ExperimentStatus, type TargetRecord } from "../../api/stored/experiment.js";
 import { finalizer } from "../../api/names.js";
 import type { Ending } from "../../faults/common/kind.js";
 import { finalizersBut } from "../common/finalizers.js";

@@ -1,5 +1,5 @@
 // What is known of one target, and the record in the status from which the next leader knows it.
-import type { StatusProblem, TargetRecord } from "../../api/experiment.js";
+import type { StatusProblem, TargetRecord } from "../../api/stored/experiment.js";
 import type { Holder } from "../../selection/common/target.js";
 
 export type Action = "apply" | "recover";

@@ -1,4 +1,4 @@
-import type { ExperimentStatus } from "../../api/experiment.js";
+import type { ExperimentStatus } from "../../api/stored/experiment.js";
 import { isTrue } from "../common/status.js";
 import { bytesOf, inheritedEntry, newEntry, type Entry, type Identity } from "./entry.js";
 

@@ -1,5 +1,5 @@
 // From a record to the object that it names. Nothing else in this folder knows how an id is made.
-import { isOptedIn } from "../../api/bounds.js";
+import { isOptedIn } from "../../api/pod/bounds.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
 import type { Ending, FaultKind } from "../../faults/common/kind.js";
 import { wholeService, type AnyTarget, type ClusterView, type Holder } from "../../selection/common/target.js";

@@ -1,5 +1,5 @@
 import type { FaultKind, Tools } from "../../faults/common/kind.js";
-import { pause } from "../../kube/backoff.js";
+import { sleep } from "../../kube/backoff.js";
 import { WorkQueue } from "../../kube/work-queue.js";
 import { reachOf } from "../../selection/common/spec.js";
 import { selectPeers } from "../../selection/peers.js";
@@ -75,6 +75,6 @@ function selection(view: LoopTools["view"], selectors: Selectors): Pick<Ports, "
 
 async function awhileFor(lists: Promise<unknown>): Promise<void> {
   const waiting = new AbortController();
-  await Promise.race([lists, pause(firstListMs, waiting.signal)]);
+  await Promise.race([lists, sleep(firstListMs, waiting.signal)]);
   waiting.abort();
 }

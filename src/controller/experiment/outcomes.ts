@@ -1,7 +1,7 @@
 // What the end of a call teaches about its target.
 import { createHash } from "node:crypto";
 import { messageOf } from "../../api/errors.js";
-import type { StatusProblem } from "../../api/experiment.js";
+import type { StatusProblem } from "../../api/stored/experiment.js";
 import { Obstacle } from "../../api/obstacle.js";
 import type { Ending, Outcome } from "../../faults/common/kind.js";
 import type { Entry } from "./entry.js";

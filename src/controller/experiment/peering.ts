@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { StatusProblem } from "../../api/experiment.js";
+import type { StatusProblem } from "../../api/stored/experiment.js";
 import { peerReasons } from "../../api/reasons.js";
 import type { Peers } from "../../selection/peers.js";
 import type { SelectionSpec } from "../../selection/common/spec.js";

@@ -1,5 +1,5 @@
 // The decisions about one target. They do nothing, and read no clock.
-import type { StatusProblem } from "../../api/experiment.js";
+import type { StatusProblem } from "../../api/stored/experiment.js";
 import type { Action, Entry } from "./entry.js";
 import { wantsEnd, type Intent, type Terms } from "./terms.js";
 

@@ -1,6 +1,6 @@
 // All that the lifecycle of experiments needs from outside.
 import type { Clock } from "../../api/clock.js";
-import type { Experiment, ExperimentStatus } from "../../api/experiment.js";
+import type { Experiment, ExperimentStatus } from "../../api/stored/experiment.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
 import type { ExperimentReason } from "../../api/reasons.js";
 import type { ExperimentSpec, FaultKind, Tools } from "../../faults/common/kind.js";

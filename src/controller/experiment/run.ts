@@ -1,4 +1,4 @@
-import { isPaused, type Experiment, type ExperimentStatus } from "../../api/experiment.js";
+import { isPaused, type Experiment, type ExperimentStatus } from "../../api/stored/experiment.js";
 import { Calls } from "./calls.js";
 import { closedStatus, isClosed } from "./closed.js";
 import type { Context } from "./context.js";

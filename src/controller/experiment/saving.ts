@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { ExperimentStatus } from "../../api/experiment.js";
+import type { ExperimentStatus } from "../../api/stored/experiment.js";
 import { chaosApiVersion, finalizer } from "../../api/names.js";
 import { asStored } from "../common/status.js";
 import { finalizersFor, isClosed } from "./closed.js";

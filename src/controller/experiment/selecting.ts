@@ -1,5 +1,5 @@
 import { messageOf } from "../../api/errors.js";
-import type { Experiment, StatusProblem } from "../../api/experiment.js";
+import type { Experiment, StatusProblem } from "../../api/stored/experiment.js";
 import { stringify } from "../../api/json.js";
 import { Obstacle } from "../../api/obstacle.js";
 import { wholeReachOf, type ExperimentSpec } from "../../faults/common/kind.js";

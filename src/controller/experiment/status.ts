@@ -1,5 +1,5 @@
 // The status that tells what is known. It does nothing, and reads no clock.
-import type { Condition, ExperimentState, ExperimentStatus, StatusProblem } from "../../api/experiment.js";
+import type { Condition, ExperimentState, ExperimentStatus, StatusProblem } from "../../api/stored/experiment.js";
 import { stamp, timeText } from "../../api/time.js";
 import { recordOf, type Entry } from "./entry.js";
 import type { Ledger } from "./ledger.js";

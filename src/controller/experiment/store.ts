@@ -1,6 +1,7 @@
-import type { Experiment, ExperimentStatus } from "../../api/experiment.js";
+import type { Experiment, ExperimentStatus } from "../../api/stored/experiment.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
-import { paths, type KubeClient } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import type { Address, Store } from "./ports.js";
 import type { Objects } from "../common/objects.js";
 import { trimPod, trimService } from "../common/trim.js";

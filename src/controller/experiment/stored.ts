@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import type { Experiment, ExperimentStatus } from "../../api/experiment.js";
+import type { Experiment, ExperimentStatus } from "../../api/stored/experiment.js";
 import { delayAfter } from "../../kube/backoff.js";
 import { hasStatus } from "../../kube/errors.js";
 import { keyWithKind } from "../common/place.js";

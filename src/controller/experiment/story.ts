@@ -1,5 +1,5 @@
 // The Events that lead from one saved status to the next. There is never one for each target.
-import type { ExperimentStatus } from "../../api/experiment.js";
+import type { ExperimentStatus } from "../../api/stored/experiment.js";
 import { counted } from "../../report/words.js";
 import { isTrue } from "../common/status.js";
 import { normal, warning, type Line } from "../common/story.js";

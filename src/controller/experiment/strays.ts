@@ -1,5 +1,5 @@
 // Edits that no experiment answers for: its finalizer was removed by force, or a lost call landed very late.
-import type { Experiment } from "../../api/experiment.js";
+import type { Experiment } from "../../api/stored/experiment.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
 import type { FaultKind } from "../../faults/common/kind.js";
 import type { Holder } from "../../selection/common/target.js";

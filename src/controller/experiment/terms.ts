@@ -1,6 +1,6 @@
 // What an experiment asks for, and whether it asks for it now.
 import { formatDuration, parseDuration } from "../../api/duration.js";
-import { isEnded, isPaused, type Experiment, type StatusProblem } from "../../api/experiment.js";
+import { isEnded, isPaused, type Experiment, type StatusProblem } from "../../api/stored/experiment.js";
 import { withClause } from "../../api/nearest.js";
 import { check, describeProblems } from "../../api/schema.js";
 import type { Ending, ExperimentSpec, FaultKind } from "../../faults/common/kind.js";

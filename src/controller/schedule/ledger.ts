@@ -1,5 +1,5 @@
 // The account of a Schedule's ticks. Each is entered once and in order, as run or as skipped.
-import type { Hindrance, Schedule, ScheduleStatus, Skip } from "../../api/schedule.js";
+import type { Hindrance, Schedule, ScheduleStatus, SkippedTicks } from "../../api/stored/schedule.js";
 import { stamp } from "../../api/time.js";
 import { lastTick, ticksOf, type CronLine } from "./cron.js";
 import { createdAt, type Terms } from "./terms.js";
@@ -16,7 +16,7 @@ export class Ledger {
   #settled: number;
   #line: CronLine;
   #next: Ticks;
-  #skips: Skip[];
+  #skips: SkippedTicks[];
   #last: Pick<ScheduleStatus, "time" | "lastRun" | "runs">;
   /** What has stood in the way since the last entry, if that is known. */
   #cause: Hindrance | undefined;

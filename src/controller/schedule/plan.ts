@@ -1,14 +1,14 @@
 // What a Schedule should do now. It has no effect, and reads no clock.
 import { formatDuration } from "../../api/duration.js";
 import { messageOf } from "../../api/errors.js";
-import { isEnded, isPaused } from "../../api/experiment.js";
+import { isEnded, isPaused } from "../../api/stored/experiment.js";
 import {
   startsNoMore,
   type Hindrance,
   type Schedule,
   type ScheduleState,
   type ScheduleStatus,
-} from "../../api/schedule.js";
+} from "../../api/stored/schedule.js";
 import { describeProblems, type Checked } from "../../api/schema.js";
 import { stamp } from "../../api/time.js";
 import { Ledger, missed } from "./ledger.js";

@@ -2,7 +2,7 @@
 // only once the Schedule's status has the tick. So at any moment one or the other rules out a second run of that tick.
 import { isDeepStrictEqual } from "node:util";
 import { finalizer, recordFinalizer } from "../../api/names.js";
-import type { Schedule } from "../../api/schedule.js";
+import type { Schedule } from "../../api/stored/schedule.js";
 import { hasStatus, isRefusal, unlessGone } from "../../kube/errors.js";
 import type { Occurrence } from "../../kube/events.js";
 import { keyOf } from "../../kube/watch.js";

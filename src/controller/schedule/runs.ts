@@ -1,13 +1,13 @@
 // The objects that a Schedule's ticks make, and what is to be done to them.
 import { formatDuration, parseDuration } from "../../api/duration.js";
-import { isEnded, isPaused, type ExperimentStatus } from "../../api/experiment.js";
+import { isEnded, isPaused, type ExperimentStatus } from "../../api/stored/experiment.js";
 import { own } from "../../api/json.js";
 import type { KubeObject } from "../../api/kubernetes.js";
 import { annotation, recordFinalizer, scheduleLabel } from "../../api/names.js";
-import { startsNoMore, type Schedule, type ScheduleState, type ScheduleStatus } from "../../api/schedule.js";
+import { startsNoMore, type Schedule, type ScheduleState, type ScheduleStatus } from "../../api/stored/schedule.js";
 import { inspect } from "../../api/schema.js";
 import { stamp } from "../../api/time.js";
-import type { WorkflowStatus } from "../../api/workflow.js";
+import type { WorkflowStatus } from "../../api/stored/workflow.js";
 import { childOf, isPausedBy, pauseMarks, resumeMarks } from "../common/children.js";
 import { faultKindOf, fieldOfKind } from "../common/embedded.js";
 import type { Terms } from "./terms.js";

@@ -1,5 +1,5 @@
 // The Events that a change of status gives.
-import type { ScheduleStatus } from "../../api/schedule.js";
+import type { ScheduleStatus } from "../../api/stored/schedule.js";
 import { normal, type Line } from "../common/story.js";
 import type { Plan } from "./plan.js";
 

@@ -1,6 +1,6 @@
 // What a Schedule's status says of its runs.
 import { chaosApiVersion } from "../../api/names.js";
-import type { Counts, RunReference, ScheduleStatus } from "../../api/schedule.js";
+import type { RunCounts, RunReference, ScheduleStatus } from "../../api/stored/schedule.js";
 import { placeOf } from "../common/place.js";
 import { isLive, type ScheduledRun } from "./runs.js";
 
@@ -9,9 +9,9 @@ export function tally(
   before: ScheduleStatus,
   runs: ScheduledRun[],
   fresh: ScheduledRun[],
-): Counts & Pick<ScheduleStatus, "active"> {
+): RunCounts & Pick<ScheduleStatus, "active"> {
   const known = new Map(before.active?.map((entry) => [entry.name, entry]));
-  const sums: Counts = { injectedCount: before.injectedCount, hits: before.hits };
+  const sums: RunCounts = { injectedCount: before.injectedCount, hits: before.hits };
   const active: RunReference[] = [];
   for (const run of runs) {
     const entry: RunReference = { apiVersion: chaosApiVersion, ...placeOf(run) };

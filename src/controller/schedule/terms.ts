@@ -1,7 +1,7 @@
 // What a stored Schedule asks for.
-import type { Schedule } from "../../api/schedule.js";
+import type { Schedule } from "../../api/stored/schedule.js";
 import { check, problemOf, type Checked } from "../../api/schema.js";
-import { untilOf } from "../../api/until.js";
+import { untilOf } from "../../api/stored/until.js";
 import { ticksOf, type CronLine } from "./cron.js";
 import { storedSpec } from "./spec.js";
 import type { Ticks } from "./zone.js";

@@ -1,5 +1,5 @@
 // Chaos Mesh has the same kinds, so a stop that has gone well may still have left a fault on.
-import type { Experiment } from "../../api/experiment.js";
+import type { Experiment } from "../../api/stored/experiment.js";
 import { finalizer } from "../../api/names.js";
 import { inspect } from "../../api/schema.js";
 import type { KubeClient } from "../../kube/client.js";

@@ -1,8 +1,10 @@
 import { messageOf } from "../../api/errors.js";
-import { isPaused, type Experiment } from "../../api/experiment.js";
+import { isPaused, type Experiment } from "../../api/stored/experiment.js";
 import { annotation } from "../../api/names.js";
 import type { FaultKind } from "../../faults/common/kind.js";
-import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
+import { hasStatus } from "../../kube/errors.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import type { Unconfirmed, ExperimentName } from "./outcome.js";
 
 /** An unfinished experiment that is marked as paused. */

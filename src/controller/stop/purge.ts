@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../api/errors.js";
 import type { KubeObject } from "../../api/kubernetes.js";
-import { paths, type KubeClient } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import { unlessGone } from "../../kube/errors.js";
 import type { CustomResource } from "../common/custom-resource.js";
 import { customResources, definitionName } from "../resources.js";

@@ -1,9 +1,11 @@
 // Takes Pillion's finalizers off, in the controller's place. It is safe only once every fault is off.
 import { messageOf } from "../../api/errors.js";
-import type { Experiment } from "../../api/experiment.js";
+import type { Experiment } from "../../api/stored/experiment.js";
 import type { KubeObject } from "../../api/kubernetes.js";
 import { recordFinalizer, taskLabel } from "../../api/names.js";
-import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
+import { hasStatus } from "../../kube/errors.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import { keyOf } from "../../kube/watch.js";
 import { ownerOf } from "../common/children.js";
 import type { CustomResource } from "../common/custom-resource.js";

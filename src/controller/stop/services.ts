@@ -1,7 +1,7 @@
 import { messageOf } from "../../api/errors.js";
 import type { Service } from "../../api/kubernetes.js";
 import type { FaultKind, Tools } from "../../faults/common/kind.js";
-import { paths } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
 import { wholeService } from "../../selection/common/target.js";
 import type { SweepOptions } from "./options.js";
 import type { Swept } from "./outcome.js";

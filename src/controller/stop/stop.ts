@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { installed } from "../../api/names.js";
-import { paths, type KubeClient } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import { LeaseObserver, type Lease } from "../../kube/lease.js";
 import { drivingResources } from "../resources.js";
 import type { SweepOptions } from "./options.js";

@@ -1,9 +1,9 @@
 import { formatDuration } from "../../api/duration.js";
 import { messageOf } from "../../api/errors.js";
 import type { Pod } from "../../api/kubernetes.js";
-import { agentsOf, containerStatusOf, type AgentRecord } from "../../api/records.js";
+import { agentsOf, containerStatusOf, type AgentRecord } from "../../api/pod/records.js";
 import type { FaultKind } from "../../faults/common/kind.js";
-import { paths } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
 import { Slots } from "../../kube/slots.js";
 import { keyOf } from "../../kube/watch.js";
 import { defaultLeaseMs } from "../common/settings.js";

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { isOptedIn } from "../../api/bounds.js";
+import { isOptedIn } from "../../api/pod/bounds.js";
 import { WorkQueue } from "../../kube/work-queue.js";
 import type { Loop, LoopTools } from "../common/loop.js";
 import { keyWithKind } from "../common/place.js";

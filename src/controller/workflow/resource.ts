@@ -6,7 +6,8 @@ import { embeddedIn } from "../common/embedded.js";
 import { needsOfFault } from "../common/needs.js";
 import { isOneShot, overlongDeadlines } from "./spec/endings.js";
 import { reachedIn } from "./spec/graph.js";
-import { workflowSpec, type Template, type WorkflowSpec } from "./spec/spec.js";
+import { workflowSpec, type WorkflowSpec } from "./spec/spec.js";
+import type { Template } from "./spec/template.js";
 import { readsStdout } from "./task/branches.js";
 
 export const workflowResource: CustomResource<WorkflowSpec> = {

@@ -2,7 +2,7 @@
 import { formatDuration } from "../../api/duration.js";
 import { InputError } from "../../api/errors.js";
 import { own, type JsonObject } from "../../api/json.js";
-import { parseNetRate, parsePercent } from "../../api/net-text.js";
+import { parseNetRate, parsePercent } from "../../api/net/text.js";
 import { quoted } from "../../api/quoted.js";
 import { list, oneOf, whole } from "../common/values.js";
 import type { Env } from "./env.js";

@@ -4,7 +4,7 @@ import { InputError } from "../../api/errors.js";
 import type { JsonObject } from "../../api/json.js";
 import type { Limits } from "../../api/limits.js";
 import { quoted } from "../../api/quoted.js";
-import { probeModes, type ProbeMode } from "../../api/workflow.js";
+import { probeModes, type ProbeMode } from "../../api/stored/workflow.js";
 import type { Field } from "../common/field.js";
 import { vetObject } from "../common/object.js";
 import { orLeaveOut } from "../common/refusal.js";

@@ -1,8 +1,8 @@
 // Who mends a certificate or a caBundle depends on who keeps it: Pillion, cert-manager or the user.
 import type { StringMap } from "../../api/kubernetes.js";
 import type { Component } from "../../install/settings.js";
-import { paths } from "../../kube/client.js";
-import type { Endpoint } from "../../pki/ca-bundle.js";
+import { paths } from "../../kube/paths.js";
+import type { AdmissionService } from "../../pki/ca-bundle.js";
 import type { Fix } from "../common/finding.js";
 import type { Configuration, Installation } from "../common/installation.js";
 
@@ -20,7 +20,7 @@ interface Fixes {
   trust: (caller: Caller, secretHasCa: boolean) => Fix;
 }
 
-export async function callersOf(install: Installation, endpoint: Endpoint): Promise<Caller[]> {
+export async function callersOf(install: Installation, endpoint: AdmissionService): Promise<Caller[]> {
   const callers = endpoint.configurationPaths.map(async (pathOf) => {
     const { metadata, webhooks = [] } = (await install.read<Configuration>(pathOf(endpoint.configuration))) ?? {};
     const kind = pathOf === paths.mutatingWebhooks ? "mutating" : "validating";

@@ -1,6 +1,6 @@
 import { X509Certificate } from "node:crypto";
 import type { Component } from "../../install/settings.js";
-import type { Endpoint } from "../../pki/ca-bundle.js";
+import type { AdmissionService } from "../../pki/ca-bundle.js";
 import { certificatesIn, expiryOf, flawOfPair, isTrusted } from "../../pki/pem.js";
 import { findSecret } from "../../pki/secret.js";
 import { error, ok, warning, type Observation } from "../common/finding.js";
@@ -12,7 +12,7 @@ import { callersOf, managedFixes, ownFixes } from "./certificate-fixes.js";
 export async function checkCertificate(
   install: Installation,
   component: Component,
-  endpoint: Endpoint,
+  endpoint: AdmissionService,
 ): Promise<Observation[]> {
   const { client, namespace } = install;
   if (!(await install.deployment(component))) return [];

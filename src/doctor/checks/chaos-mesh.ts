@@ -1,6 +1,6 @@
 import { chaosApiVersion, chaosGroup } from "../../api/names.js";
 import { customResources, definitionName } from "../../controller/resources.js";
-import { paths } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
 import { keyOf } from "../../kube/watch.js";
 import { error, few, ok, warning, type Observation } from "../common/finding.js";
 import type { Installation } from "../common/installation.js";

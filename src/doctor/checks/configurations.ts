@@ -1,10 +1,10 @@
-import { paths } from "../../kube/client.js";
-import type { Endpoint } from "../../pki/ca-bundle.js";
+import { paths } from "../../kube/paths.js";
+import type { AdmissionService } from "../../pki/ca-bundle.js";
 import { error, orOk, type Observation } from "../common/finding.js";
 import type { Configuration, Installation } from "../common/installation.js";
 import { reinstall } from "../common/reinstall.js";
 
-export async function checkConfigurations(install: Installation, endpoint: Endpoint): Promise<Observation[]> {
+export async function checkConfigurations(install: Installation, endpoint: AdmissionService): Promise<Observation[]> {
   const target = `Service ${install.namespace}/${endpoint.service}`;
   const found: Observation[] = [];
   for (const pathOf of endpoint.configurationPaths) {

@@ -1,5 +1,5 @@
 import { installed } from "../../api/names.js";
-import { containersOf, controlCaOf } from "../../api/records.js";
+import { containersOf, controlCaOf } from "../../api/pod/records.js";
 import { injector } from "../../install/settings.js";
 import { keyOf } from "../../kube/watch.js";
 import { authoritiesIn, certificateOf } from "../../pki/control-ca.js";

@@ -2,12 +2,13 @@
 import { messageOf } from "../../api/errors.js";
 import type { Namespace, Pod } from "../../api/kubernetes.js";
 import { annotation, chaosApiVersion } from "../../api/names.js";
-import { injectionsOf } from "../../api/records.js";
+import { injectionsOf } from "../../api/pod/records.js";
 import { defaultImage } from "../../api/release.js";
 import { inject } from "../../injection/inject.js";
 import { enforceLabel } from "../../injection/rules/pod-security.js";
 import { controller, injector, type Component } from "../../install/settings.js";
-import { hasStatus, paths } from "../../kube/client.js";
+import { hasStatus } from "../../kube/errors.js";
+import { paths } from "../../kube/paths.js";
 import { error, note, ok, type Fix, type Observation } from "../common/finding.js";
 import type { Installation } from "../common/installation.js";
 import type { Subject } from "../common/subject.js";

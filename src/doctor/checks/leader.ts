@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { controller } from "../../install/settings.js";
-import { paths } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
 import type { Lease } from "../../kube/lease.js";
 import { error, ok, type Observation } from "../common/finding.js";
 import type { Installation } from "../common/installation.js";

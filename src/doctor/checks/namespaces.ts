@@ -1,10 +1,10 @@
-import { isProtected } from "../../api/bounds.js";
+import { isProtected } from "../../api/pod/bounds.js";
 import type { Namespace } from "../../api/kubernetes.js";
 import { holdsAll } from "../../api/labels.js";
 import { namespaceLabel } from "../../api/names.js";
-import { meets } from "../../api/pod-selector.js";
+import { meets } from "../../api/pod/selector.js";
 import { enforceLabel } from "../../injection/rules/pod-security.js";
-import { hasStatus } from "../../kube/client.js";
+import { hasStatus } from "../../kube/errors.js";
 import { error, few, orOk, warning, type Observation } from "../common/finding.js";
 import type { Installation } from "../common/installation.js";
 import type { Subject } from "../common/subject.js";

@@ -1,6 +1,6 @@
 import type { KubeObject } from "../../api/kubernetes.js";
 import { policies } from "../../install/policies.js";
-import { paths } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
 import { error, few, ok, type Observation } from "../common/finding.js";
 import type { Installation } from "../common/installation.js";
 import { reinstall } from "../common/reinstall.js";

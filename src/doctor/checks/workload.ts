@@ -1,7 +1,7 @@
 import type { EndpointSlice, Pod, Service } from "../../api/kubernetes.js";
 import { formatLabels, holdsAll } from "../../api/labels.js";
 import type { Component } from "../../install/settings.js";
-import { paths } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
 import { error, ok, warning, type Fix, type Observation } from "../common/finding.js";
 import type { Deployment, Installation } from "../common/installation.js";
 import { reinstall } from "../common/reinstall.js";

@@ -3,10 +3,12 @@
 import type { Container, KubeObject, Pod, StringMap } from "../../api/kubernetes.js";
 import { formatLabels } from "../../api/labels.js";
 import { installed } from "../../api/names.js";
-import type { LabelExpression } from "../../api/pod-selector.js";
+import type { LabelExpression } from "../../api/pod/selector.js";
 import { customResources, definitionName } from "../../controller/resources.js";
 import { controller, type Component } from "../../install/settings.js";
-import { hasStatus, paths, type KubeClient } from "../../kube/client.js";
+import { hasStatus } from "../../kube/errors.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import type { Commands } from "../../kube/commands.js";
 
 export interface Deployment extends KubeObject {

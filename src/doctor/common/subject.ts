@@ -3,7 +3,7 @@ import { InputError } from "../../api/errors.js";
 import type { ConfigMap, Namespace } from "../../api/kubernetes.js";
 import { namespaceLabel } from "../../api/names.js";
 import { Catalog, type CatalogRules } from "../../injection/catalog.js";
-import { paths } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
 import { configsIn, listConfigMaps, templatesIn } from "../../sources/cluster.js";
 import type { Installation } from "./installation.js";
 

@@ -3,7 +3,7 @@ import { own } from "../../api/json.js";
 import type { Pod } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
-import { containerStatusOf, injectionsOf, sidecarAgentsOf, type AgentRecord } from "../../api/records.js";
+import { containerStatusOf, injectionsOf, sidecarAgentsOf, type AgentRecord } from "../../api/pod/records.js";
 import type { Target } from "../../selection/common/target.js";
 
 /** Messages name no pod, since status tells a reason once for all the targets that share it. */

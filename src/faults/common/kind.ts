@@ -1,6 +1,6 @@
 import type { z } from "zod";
-import type { StatusProblem } from "../../api/experiment.js";
-import type { AgentSettings } from "../../api/attached.js";
+import type { StatusProblem } from "../../api/stored/experiment.js";
+import type { AgentSettings } from "../../api/pod/attached.js";
 import type { KubeObject, Pod, Service } from "../../api/kubernetes.js";
 import type { Flaw, Problem } from "../../api/schema.js";
 import type { KubeClient } from "../../kube/client.js";

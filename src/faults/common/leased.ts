@@ -1,6 +1,6 @@
 // Faults that an agent holds on a lease.
 import { maxDurationMs } from "../../api/fault-check.js";
-import { agentsOf, type AgentRecord } from "../../api/records.js";
+import { agentsOf, type AgentRecord } from "../../api/pod/records.js";
 import { toMs, toTime, type ApplyRequest, type StatusMessage } from "../../rpc/messages.js";
 import type { Target } from "../../selection/common/target.js";
 import type { Outcome, FaultOrder, Tools } from "./kind.js";

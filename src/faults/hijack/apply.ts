@@ -3,7 +3,7 @@ import { own } from "../../api/json.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
-import { isReady } from "../../api/readiness.js";
+import { isReady } from "../../api/pod/readiness.js";
 import { isRefusal } from "../../kube/errors.js";
 import type { Outcome } from "../common/kind.js";
 import { isSlowToGo, whyNotReady, whyUseless } from "./health.js";

@@ -2,9 +2,9 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../../api/errors.js";
 import { checkField } from "../../api/fault-check.js";
-import type { HttpRule } from "../../api/http-fault.js";
-import type { HttpFault, HttpReplacement } from "../../api/http-input.js";
-import { toHttpRule } from "../../api/http-text.js";
+import type { HttpRule } from "../../api/http/fault.js";
+import type { HttpFault, HttpReplacement } from "../../api/http/input.js";
+import { toHttpRule } from "../../api/http/text.js";
 import { quoted } from "../../api/quoted.js";
 import type { Flaw } from "../../api/schema.js";
 import { unlessZero } from "../common/spec.js";

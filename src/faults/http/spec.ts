@@ -1,6 +1,6 @@
 // The schemas give the types. The ranges are those of `checkHttpRule`, which the agent runs too.
 import { z } from "zod";
-import { contentEncodings, httpDirections, httpTargets } from "../../api/http-fault.js";
+import { contentEncodings, httpDirections, httpTargets } from "../../api/http/fault.js";
 import { unsupported } from "../../api/schema.js";
 import { selectionSpec } from "../../selection/common/spec.js";
 import { commonFields } from "../common/spec.js";

@@ -1,9 +1,9 @@
 // Which agent serves the volume that a container sees at a path, and who else is on it.
 import { posix } from "node:path";
-import { brokenMounts } from "../../api/broken-mounts.js";
+import { brokenMounts } from "../../api/pod/broken-mounts.js";
 import type { Container, Pod } from "../../api/kubernetes.js";
 import { Obstacle } from "../../api/obstacle.js";
-import { agentsOf, type AgentRecord } from "../../api/records.js";
+import { agentsOf, type AgentRecord } from "../../api/pod/records.js";
 import type { Agents } from "../../rpc/caller.js";
 import type { Target } from "../../selection/common/target.js";
 import { requireChaosfs } from "../common/agent.js";

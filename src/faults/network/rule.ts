@@ -1,8 +1,8 @@
 // From a spec and its peers to the rule of one pod.
 import { parseDuration } from "../../api/duration.js";
-import { checkNetRule, type NetDraft } from "../../api/net-check.js";
-import type { Chance, NetRule } from "../../api/net-fault.js";
-import { parseNetRate, parsePercent, sidesFor } from "../../api/net-text.js";
+import { checkNetRule, type NetDraft } from "../../api/net/check.js";
+import type { Chance, NetRule } from "../../api/net/fault.js";
+import { parseNetRate, parsePercent, sidesFor } from "../../api/net/text.js";
 import type { NetworkSpec } from "./spec.js";
 
 /** The addresses of the pods of `target`, and of the Services that stand for them. */

@@ -1,10 +1,10 @@
 // Chaos Mesh's fields of a NetworkChaos.
 import { z } from "zod";
 import { parseDuration } from "../../api/duration.js";
-import { checkNetDevice, checkPeers, checkWait } from "../../api/net-check.js";
-import { maxExternalTargets } from "../../api/net-fault.js";
-import { parsePeer } from "../../api/net-peer.js";
-import { directions, parseNetRate, parsePercent } from "../../api/net-text.js";
+import { checkNetDevice, checkPeers, checkWait } from "../../api/net/check.js";
+import { maxExternalTargets } from "../../api/net/fault.js";
+import { parsePeer } from "../../api/net/peer.js";
+import { directions, parseNetRate, parsePercent } from "../../api/net/text.js";
 import { passing } from "../../api/schema.js";
 import { selectionSpec } from "../../selection/common/spec.js";
 import { commonFields } from "../common/spec.js";

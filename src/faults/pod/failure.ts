@@ -2,11 +2,11 @@
 import type { Container, Pod } from "../../api/kubernetes.js";
 import { defaults } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
-import { agentsOf, injectionsOf } from "../../api/records.js";
+import { agentsOf, injectionsOf } from "../../api/pod/records.js";
 import type { Target } from "../../selection/common/target.js";
 import { editObject } from "../common/edit.js";
 import type { Outcome, Tools } from "../common/kind.js";
-import { explained, pathOf, podGone } from "./api.js";
+import { explained, pathOf, podGone } from "../common/pod-api.js";
 import { isIdle, swapOn, swapPatch } from "./swap.js";
 
 export function holdersOf(pod: Pod): string[] {

@@ -1,11 +1,11 @@
 import { annotation } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
-import type { AgentRecord } from "../../api/records.js";
+import type { AgentRecord } from "../../api/pod/records.js";
 import { hasStatus } from "../../kube/errors.js";
 import type { Target } from "../../selection/common/target.js";
 import { containerIdOf, requireAgents } from "../common/agent.js";
 import type { Outcome, Tools } from "../common/kind.js";
-import { explained, pathOf, podGone } from "./api.js";
+import { explained, pathOf, podGone } from "../common/pod-api.js";
 
 export async function killPod(target: Target, gracePeriodSeconds: number, { kube }: Tools): Promise<Outcome> {
   try {

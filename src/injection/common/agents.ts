@@ -1,6 +1,6 @@
 import type { Container, EnvVar, Pod } from "../../api/kubernetes.js";
 import { agentVariable, defaults } from "../../api/names.js";
-import type { AgentRecord } from "../../api/records.js";
+import type { AgentRecord } from "../../api/pod/records.js";
 
 /** The flags of a container whose program is `chaosfs` or `pillion agent`. Undefined for any other. */
 export function agentFlags(container: Container): string[] | undefined {

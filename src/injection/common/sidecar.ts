@@ -1,6 +1,6 @@
 import type { Container, EnvVar, HostAlias, StringMap, Volume, VolumeMount } from "../../api/kubernetes.js";
-import { podFields } from "../../api/pod-fields.js";
-import type { Shapes } from "../../api/shape.js";
+import { podFields } from "../../api/pod/fields.js";
+import type { Shapes } from "../../api/pod/shape.js";
 
 /** What a template renders to. */
 export interface Sidecar {

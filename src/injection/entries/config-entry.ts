@@ -1,8 +1,8 @@
 import { stringify, type Json, type JsonObject } from "../../api/json.js";
 import type { ConfigMap } from "../../api/kubernetes.js";
 import { nearest } from "../../api/nearest.js";
-import type { PodSelector } from "../../api/pod-selector.js";
-import type { Shapes } from "../../api/shape.js";
+import type { PodSelector } from "../../api/pod/selector.js";
+import type { Shapes } from "../../api/pod/shape.js";
 import { YamlError } from "../../yaml/error.js";
 import { toJson, treeAt } from "../../yaml/read.js";
 import { isNull, parseDocuments, type Tree } from "../../yaml/tree.js";

@@ -1,6 +1,6 @@
 // What the API server would refuse, or what could not work, in a sidecar and a pod that are each valid alone.
 import type { Container, Volume, VolumeMount } from "../../api/kubernetes.js";
-import type { AgentRecord } from "../../api/records.js";
+import type { AgentRecord } from "../../api/pod/records.js";
 import { agentRecord } from "../common/agents.js";
 import { declaredContainers, hooks, type Sidecar } from "../common/sidecar.js";
 import { Unmet } from "../common/unmet.js";

@@ -3,7 +3,7 @@ import { own } from "../../api/json.js";
 import type { Pod } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
 import type { UnmetReason } from "../../api/reasons.js";
-import { injectionsOf, type AgentRecord, type InjectionRecord } from "../../api/records.js";
+import { injectionsOf, type AgentRecord, type InjectionRecord } from "../../api/pod/records.js";
 import { Draft } from "./draft.js";
 import { declaredContainers } from "../common/sidecar.js";
 

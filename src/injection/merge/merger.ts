@@ -1,7 +1,7 @@
 import type { Operation } from "fast-json-patch";
 import { stringify } from "../../api/json.js";
 import type { Pod } from "../../api/kubernetes.js";
-import type { InjectionRecord } from "../../api/records.js";
+import type { InjectionRecord } from "../../api/pod/records.js";
 import { annotationRoom, markInjected, requestedName } from "./markers.js";
 import { Memo } from "../common/memo.js";
 import type { Rendered } from "../render/renderer.js";

@@ -1,6 +1,6 @@
 // What planning hands on to rendering and merging.
 
-import type { InjectionRecord } from "../../api/records.js";
+import type { InjectionRecord } from "../../api/pod/records.js";
 import type { Inputs } from "../common/arguments.js";
 import type { InjectionConfig } from "../entries/config-entry.js";
 import type { UsableTemplate } from "../common/usable-template.js";

@@ -1,6 +1,6 @@
 import { own, type Json, type JsonObject } from "../../api/json.js";
 import { didYouMean } from "../../api/nearest.js";
-import type { FieldType, Shape, Shapes } from "../../api/shape.js";
+import type { FieldType, Shape, Shapes } from "../../api/pod/shape.js";
 import type { ValueSegment } from "../../template/common/segment.js";
 import { isNull, type MapTree, type ScalarTree, type Tree } from "../../yaml/tree.js";
 import { quoted } from "../../api/quoted.js";

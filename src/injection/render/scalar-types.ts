@@ -1,5 +1,5 @@
 import { parseQuantity } from "../../api/quantity.js";
-import type { FieldType } from "../../api/shape.js";
+import type { FieldType } from "../../api/pod/shape.js";
 import { resolvePlain, type ScalarValue } from "../../yaml/scalar.js";
 
 export interface ScalarType {

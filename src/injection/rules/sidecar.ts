@@ -3,7 +3,7 @@ import { isIP } from "node:net";
 import { own } from "../../api/json.js";
 import type { Volume } from "../../api/kubernetes.js";
 import { isDnsSubdomain, isLabelKey, isLabelValue } from "../../api/labels.js";
-import { podFields } from "../../api/pod-fields.js";
+import { podFields } from "../../api/pod/fields.js";
 import { quoted } from "../../api/quoted.js";
 import { containersAt, type Sidecar } from "../common/sidecar.js";
 import { nameProblems, relativePathProblems, repeats, type Problems } from "./common.js";

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { isDnsLabel, isDnsSubdomain, isLabelKey, isLabelValue } from "../../api/labels.js";
 import { didYouMean } from "../../api/nearest.js";
-import type { LabelExpression, PodSelector } from "../../api/pod-selector.js";
+import type { LabelExpression, PodSelector } from "../../api/pod/selector.js";
 import { cut } from "../../api/quoted.js";
 
 /** Text that passes `test`. `form` says what that takes. */

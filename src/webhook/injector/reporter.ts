@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import type { ConfigMap, Pod } from "../../api/kubernetes.js";
 import type { SkipReason, UnmetReason } from "../../api/reasons.js";
-import type { InjectionRecord } from "../../api/records.js";
+import type { InjectionRecord } from "../../api/pod/records.js";
 import { describeFinding, type Finding } from "../../injection/common/finding.js";
 import type { EventRecorder, ObjectReference } from "../../kube/events.js";
 import { fieldsOf, nameOf, ServerReporter } from "../server/reporter.js";

@@ -1,6 +1,7 @@
 import { chaosGroup } from "../../api/names.js";
 import type { Right, CustomResource } from "../../controller/common/custom-resource.js";
-import { paths, type KubeClient } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import { namespaceOf, type AdmissionRequest } from "../server/review.js";
 
 /** With the five seconds that a selector plug-in has afterwards, this stays within the ten of the API server. */

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { isOptedIn, isProtected, optInCommand } from "../../api/bounds.js";
+import { isOptedIn, isProtected, optInCommand } from "../../api/pod/bounds.js";
 import { messageOf } from "../../api/errors.js";
 import { isObject, own } from "../../api/json.js";
 import type { KubeObject } from "../../api/kubernetes.js";
@@ -10,7 +10,8 @@ import type { CustomResource, HeldExperiment } from "../../controller/common/cus
 import { resourceOf } from "../../controller/resources.js";
 import { doubtsOf, vet } from "../../controller/vet.js";
 import { selectorProblemsOf, wholeReachOf } from "../../faults/common/kind.js";
-import { paths, type KubeClient } from "../../kube/client.js";
+import { paths } from "../../kube/paths.js";
+import type { KubeClient } from "../../kube/client.js";
 import type { Selectors } from "../../selection/selectors.js";
 import type { ClusterView } from "../../selection/common/target.js";
 import type { ServerReporter } from "../server/reporter.js";

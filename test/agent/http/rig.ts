@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import { HttpProxy, type Accepted, type Route } from "../../../src/agent/http/proxy.js";
 import { dialTcp } from "../../../src/agent/http/wire/sockets.js";
-import { checkHttpRule, type HttpDraft } from "../../../src/api/http-check.js";
+import { checkHttpRule, type HttpDraft } from "../../../src/api/http/check.js";
 import { until, untilTrue } from "../../support/until.js";
 
 const cleanUps: (() => void)[] = [];

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { matchesWildcard } from "../../../src/agent/http/faults/match.js";
 import { RuleSet, type Coverage } from "../../../src/agent/http/faults/rules.js";
-import { checkHttpRule } from "../../../src/api/http-check.js";
+import { checkHttpRule } from "../../../src/api/http/check.js";
 
 function under(draft, coverage: Coverage = {}) {
   const rules = new RuleSet();

@@ -1,4 +1,4 @@
-import { maxPeers } from "../../../src/api/net-fault.js";
+import { maxPeers } from "../../../src/api/net/fault.js";
 import { ping } from "./support/measure.js";
 import { arrivalsAt, chance, delay, describeWithNetwork, forever, hitsOf, useNetwork } from "./support/network.js";
 

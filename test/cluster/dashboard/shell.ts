@@ -1,5 +1,5 @@
 // The page in Chromium against a stand-in API server, for what the real one will not do on demand.
-import { paths } from "../../../src/kube/client.js";
+import { paths } from "../../../src/kube/paths.js";
 import { FakeApiServer, refuse } from "../../support/api-server.js";
 import { startDashboard } from "../../support/dashboard.js";
 import type { DashboardUnderTest } from "../support/dashboard.js";

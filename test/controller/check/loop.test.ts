@@ -6,7 +6,7 @@ import { startChecks } from "../../../src/controller/check/loop.js";
 import { statusCheckResource } from "../../../src/controller/check/resource.js";
 import { Objects } from "../../../src/controller/common/objects.js";
 import { Reporter } from "../../../src/controller/common/reporter.js";
-import { paths } from "../../../src/kube/client.js";
+import { paths } from "../../../src/kube/paths.js";
 import { FakeApiServer, refuse } from "../../support/api-server.js";
 import { until, untilTrue } from "../../support/until.js";
 import { Time } from "../experiment/support/time.js";

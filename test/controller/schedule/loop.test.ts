@@ -3,7 +3,7 @@ import { childOf } from "../../../src/controller/common/children.js";
 import { Objects } from "../../../src/controller/common/objects.js";
 import { customResources } from "../../../src/controller/resources.js";
 import { startSchedules } from "../../../src/controller/schedule/loop.js";
-import { paths } from "../../../src/kube/client.js";
+import { paths } from "../../../src/kube/paths.js";
 import { FakeApiServer } from "../../support/api-server.js";
 import { chaosObject } from "../../support/chaos-objects.js";
 import { until } from "../../support/until.js";

@@ -1,7 +1,7 @@
 // An override is shown to the caller of `stat` and kept out of the kernel's inode. There, a wrong size would cut off
 // reads and dirty pages, a wrong kind would break every open descriptor for good, and a wrong mode could grant access.
 import { errno } from "../../../api/errno.js";
-import { changesIdentity, fileKinds, type IoAttr } from "../../../api/io-fault.js";
+import { changesIdentity, fileKinds, type IoAttr } from "../../../api/io/fault.js";
 import { opcode } from "../fuse/protocol.js";
 import { expireAttributes } from "../fuse/reply.js";
 import { S_IFMT } from "../linux/constants.js";

@@ -1,4 +1,4 @@
-import type { IoAttr, IoMistake, IoRule } from "../../../api/io-fault.js";
+import type { IoAttr, IoMistake, IoRule } from "../../../api/io/fault.js";
 
 /** A fault in force, as it is posted to the workers. */
 export interface Fault {

@@ -1,5 +1,5 @@
 import { errno as codes } from "../../../api/errno.js";
-import type { IoRule } from "../../../api/io-fault.js";
+import type { IoRule } from "../../../api/io/fault.js";
 import { draw } from "../../common/draw.js";
 import { counter, mark, type Fault, type Hit } from "../common/fault.js";
 

@@ -1,4 +1,4 @@
-import type { IoMethod, IoRule } from "../../../api/io-fault.js";
+import type { IoMethod, IoRule } from "../../../api/io/fault.js";
 import type { Hit } from "../common/fault.js";
 import type { MountedVolume } from "../common/volume.js";
 import type { Nodes } from "../state/nodes.js";

@@ -1,6 +1,6 @@
-import { compileGlob } from "../../../api/glob.js";
-import { changesIdentity, type IoMethod, type IoRule } from "../../../api/io-fault.js";
-import { compileRegex } from "../../../api/io-regex.js";
+import { compileGlob } from "../../../api/io/glob.js";
+import { changesIdentity, type IoMethod, type IoRule } from "../../../api/io/fault.js";
+import { compileRegex } from "../../../api/regex.js";
 import { bearsMount, isSeenAs } from "../common/views.js";
 import type { MountedVolume } from "../common/volume.js";
 import { decide } from "./actions.js";

@@ -1,4 +1,4 @@
-import { fillings } from "../../../api/io-fault.js";
+import { fillings } from "../../../api/io/fault.js";
 import { firstNode } from "../state/node-index.js";
 import { field, maxNodes } from "../state/node-records.js";
 import type { Nodes } from "../state/nodes.js";

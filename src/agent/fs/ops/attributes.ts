@@ -1,5 +1,5 @@
 import { errno } from "../../../api/errno.js";
-import type { IoMethod } from "../../../api/io-fault.js";
+import type { IoMethod } from "../../../api/io/fault.js";
 import { GETATTR_FH } from "../fuse/protocol.js";
 import { AT_EMPTY_PATH, AT_FDCWD, S_IFDIR, S_IFMT } from "../linux/constants.js";
 import { check } from "../../kernel/errors.js";

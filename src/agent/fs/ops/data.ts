@@ -1,4 +1,4 @@
-import type { IoMethod } from "../../../api/io-fault.js";
+import type { IoMethod } from "../../../api/io/fault.js";
 import { maxTransfer, WRITE_CACHE } from "../fuse/protocol.js";
 import { F_GETFL, F_SETFL, O_ACCMODE, O_APPEND, O_DIRECT, O_DSYNC, O_SYNC, O_WRONLY } from "../linux/constants.js";
 import { check, orErrno } from "../../kernel/errors.js";

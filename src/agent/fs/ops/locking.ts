@@ -1,4 +1,4 @@
-import type { IoMethod } from "../../../api/io-fault.js";
+import type { IoMethod } from "../../../api/io/fault.js";
 import type { LockRequest } from "../common/messages.js";
 import { field } from "../state/node-records.js";
 import { noReply, ticketOf, type Operation } from "./operation.js";

@@ -1,4 +1,4 @@
-import { compileGlob } from "../../../api/glob.js";
+import { compileGlob } from "../../../api/io/glob.js";
 import { registerBacking, releaseBacking } from "../fuse/backing.js";
 import { expireAttributes } from "../fuse/reply.js";
 import { O_CLOEXEC, O_EXCL, O_RDWR, O_TMPFILE } from "../linux/constants.js";

@@ -1,6 +1,6 @@
 // Replace and patch, for any version of HTTP. Each hit that changes something is counted here.
 import { isDeepStrictEqual } from "node:util";
-import type { HttpReplace, HttpRule, Pair } from "../../../api/http-fault.js";
+import type { HttpReplace, HttpRule, Pair } from "../../../api/http/fault.js";
 import { compress, patchJson } from "../wire/content.js";
 import { allowsBody, type RequestHead, type ResponseHead } from "../wire/head.js";
 import { splitTarget, valuesOf, withHeader, withoutHeaders } from "../wire/head.js";

@@ -1,4 +1,4 @@
-import type { GrpcStatus, Pair } from "../../../api/http-fault.js";
+import type { GrpcStatus, Pair } from "../../../api/http/fault.js";
 import { type EditedResponse, withEmptyBody } from "./edit.js";
 import { type RequestHead, valuesOf } from "../wire/head.js";
 

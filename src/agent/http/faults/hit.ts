@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import type { HttpRule } from "../../../api/http-fault.js";
+import type { HttpRule } from "../../../api/http/fault.js";
 import { draw } from "../../common/draw.js";
 import type { Tally } from "./tally.js";
 

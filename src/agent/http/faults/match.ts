@@ -1,4 +1,4 @@
-import type { HttpRule, Pair } from "../../../api/http-fault.js";
+import type { HttpRule, Pair } from "../../../api/http/fault.js";
 import { type RequestHead, type ResponseHead, splitTarget, valuesOf } from "../wire/head.js";
 
 /** Headers come last, because HTTP/1 splits them only when they are first asked for. */

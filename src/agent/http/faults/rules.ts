@@ -1,4 +1,4 @@
-import type { HttpRule } from "../../../api/http-fault.js";
+import type { HttpRule } from "../../../api/http/fault.js";
 import type { Counts } from "../../common/driver.js";
 import type { RequestHead, ResponseHead } from "../wire/head.js";
 import { Fault, type Hit } from "./hit.js";

@@ -3,17 +3,17 @@ import type { Budget } from "../wire/budget.js";
 import { gatherMs, maxPatchBytes, whyUnpatchable, unpatched } from "../wire/content.js";
 import type { Hit } from "../faults/hit.js";
 import { BodyScanner } from "./body-scanner.js";
-import type { Lane } from "./lane.js";
+import type { Conduit } from "./conduit.js";
 import { type Framing, type Head, Unreadable } from "./message.js";
 
 /** Passes a body of known length if all of it has come, which needs no promise. Says whether it did. */
-export function passIfWhole(conduit: Lane, framing: Framing): boolean {
+export function passIfWhole(conduit: Conduit, framing: Framing): boolean {
   if (framing === "chunked" || framing > conduit.size) return false;
   conduit.pass(framing);
   return true;
 }
 
-export async function passBody(conduit: Lane, framing: Framing): Promise<void> {
+export async function passBody(conduit: Conduit, framing: Framing): Promise<void> {
   const body = new BodyScanner(framing);
   for (;;) {
     conduit.pass(body.scan(conduit.ahead));
@@ -23,7 +23,7 @@ export async function passBody(conduit: Lane, framing: Framing): Promise<void> {
 }
 
 /** Resolves to whether it found the body's end in time. If not, what follows in the conduit is no message. */
-export async function dropBody(conduit: Lane, framing: Framing, patienceMs?: number): Promise<boolean> {
+export async function dropBody(conduit: Conduit, framing: Framing, patienceMs?: number): Promise<boolean> {
   const body = new BodyScanner(framing);
   const deadline = performance.now() + (patienceMs ?? Infinity);
   try {
@@ -44,7 +44,7 @@ export async function dropBody(conduit: Lane, framing: Framing, patienceMs?: num
  * still pass untouched. If it cannot be had, the hits get a warning.
  */
 export async function gatherBody(
-  conduit: Lane,
+  conduit: Conduit,
   head: Head,
   framing: Framing,
   hits: Hit[],
@@ -58,7 +58,7 @@ export async function gatherBody(
 
 /** Gives the body as it was framed, or a sentence of `unpatched`. */
 async function awaitBody(
-  conduit: Lane,
+  conduit: Conduit,
   start: number,
   framing: Framing,
   hits: Hit[],

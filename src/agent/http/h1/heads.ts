@@ -1,11 +1,11 @@
 import { HeadScanner } from "./head-scanner.js";
-import type { Lane } from "./lane.js";
+import type { Conduit } from "./conduit.js";
 import { type Grammar, type Head, Unreadable } from "./message.js";
 
 const [lineFeed, carriageReturn] = [0x0a, 0x0d];
 
 /** Passes the line ends that some peers send between messages, and says whether anything else lies ahead. */
-export function hasMessageAhead(conduit: Lane): boolean {
+export function hasMessageAhead(conduit: Conduit): boolean {
   while (conduit.size > 0) {
     const byte = conduit.ahead[0];
     if (byte !== carriageReturn && byte !== lineFeed) return true;
@@ -15,7 +15,7 @@ export function hasMessageAhead(conduit: Lane): boolean {
 }
 
 /** The head, if it came in one piece. Most do, and are spared the promises of `readHead`. */
-export function headAhead<Kind extends Head>(conduit: Lane, grammar: Grammar<Kind>): Kind | undefined {
+export function headAhead<Kind extends Head>(conduit: Conduit, grammar: Grammar<Kind>): Kind | undefined {
   return new HeadScanner(grammar).scan(conduit.ahead);
 }
 
@@ -24,7 +24,7 @@ export function headAhead<Kind extends Head>(conduit: Lane, grammar: Grammar<Kin
  * never end. A peer that is silent for `patienceMs` in the first line is taken to speak another protocol.
  */
 export async function readHead<Kind extends Head>(
-  conduit: Lane,
+  conduit: Conduit,
   grammar: Grammar<Kind>,
   isWanted: () => boolean,
   patienceMs?: number,

@@ -5,7 +5,7 @@ import type { RequestHead } from "../wire/head.js";
 import { type Hit, hold } from "../faults/hit.js";
 import type { ConnectionRules } from "../faults/rules.js";
 import { hangUp, reset, resetSoon } from "../wire/sockets.js";
-import { Lane, stopped } from "./lane.js";
+import { Conduit, stopped } from "./conduit.js";
 
 export interface Connection {
   client: Socket;
@@ -42,8 +42,8 @@ const quietMs = 1000;
 
 /** What the two directions of a connection share, and the ways in which it ends. */
 export class Link {
-  readonly requests: Lane;
-  responses: Lane;
+  readonly requests: Conduit;
+  responses: Conduit;
   readonly rules: ConnectionRules;
   readonly budget: Budget;
   /** Oldest first. */
@@ -65,7 +65,7 @@ export class Link {
     this.client = client;
     this.rules = connection.rules;
     this.budget = connection.budget;
-    this.requests = new Lane(client, server);
+    this.requests = new Conduit(client, server);
     this.responses = this.listenTo(server);
     client.on("drain", this.wake).on("end", this.onClientEnd);
     client.on("error", this.onClientClose).on("close", this.onClientClose);
@@ -99,7 +99,7 @@ export class Link {
   }
 
   /** Delays a message, and carries out an abort or a reset. Gives the hit whose gRPC status is to be sent, if any. */
-  async hold(conduit: Lane, hits: Hit[]): Promise<Hit | undefined> {
+  async hold(conduit: Conduit, hits: Hit[]): Promise<Hit | undefined> {
     conduit.flush();
     this.holds++;
     const final = await hold(hits, this.ending.signal);
@@ -140,9 +140,9 @@ export class Link {
     return { fromClient: this.requests.stop(), fromServer: this.responses.stop() };
   }
 
-  private listenTo(server: Socket): Lane {
+  private listenTo(server: Socket): Conduit {
     server.on("drain", this.wake).on("close", this.wake);
-    return new Lane(server, this.client);
+    return new Conduit(server, this.client);
   }
 
   private closeWhenQuiet(): void {

@@ -1,5 +1,5 @@
 // The heads of HTTP/1 messages, after RFC 9112. What two servers might read in two ways is not read at all.
-import type { Pair } from "../../../api/http-fault.js";
+import type { Pair } from "../../../api/http/fault.js";
 import { allowsBody, type RequestHead, type ResponseHead } from "../wire/head.js";
 import { reasonOf } from "../wire/status.js";
 import type { UnreadableReason } from "../faults/tally.js";

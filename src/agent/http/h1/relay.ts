@@ -1,7 +1,7 @@
 // Each direction of a connection is parsed for as long as it can be, and passes as bytes from there on.
 import { messageOf } from "../../../api/errors.js";
 import { beginsHttp2, relayHttp2 } from "../h2/relay.js";
-import { type Lane, stopped } from "./lane.js";
+import { type Conduit, stopped } from "./conduit.js";
 import { type Connection, Link } from "./link.js";
 import { Unreadable } from "./message.js";
 import { relayRequests } from "./requests.js";
@@ -53,7 +53,7 @@ function keepUnreadable(error: unknown): Unreadable {
   throw error;
 }
 
-async function passRest(conduit: Lane): Promise<void> {
+async function passRest(conduit: Conduit): Promise<void> {
   conduit.pass(conduit.size);
   while (!conduit.hasEnded) {
     await conduit.more();

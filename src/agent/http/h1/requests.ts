@@ -1,5 +1,5 @@
 // From the client to the server.
-import type { GrpcStatus } from "../../../api/http-fault.js";
+import type { GrpcStatus } from "../../../api/http/fault.js";
 import { editRequest, hitsNeedingBody } from "../faults/edit.js";
 import type { RequestHead } from "../wire/head.js";
 import type { Hit } from "../faults/hit.js";

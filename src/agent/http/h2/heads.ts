@@ -1,5 +1,5 @@
 // Between HTTP/2's fields and the heads that rules work on.
-import type { Pair } from "../../../api/http-fault.js";
+import type { Pair } from "../../../api/http/fault.js";
 import { type RequestHead, type ResponseHead, valuesOf, withHeader } from "../wire/head.js";
 import type { HeaderBlock } from "./hpack.js";
 

@@ -1,4 +1,4 @@
-import type { Pair } from "../../../api/http-fault.js";
+import type { Pair } from "../../../api/http/fault.js";
 import { ErrorCode, Violation } from "./violation.js";
 
 /** RFC 7541, appendix A. */

@@ -1,4 +1,4 @@
-import type { Pair } from "../../../api/http-fault.js";
+import type { Pair } from "../../../api/http/fault.js";
 import { HeaderTable, sizeOf } from "./hpack-table.js";
 import { decodeHuffman } from "./huffman.js";
 import { ErrorCode, Violation } from "./violation.js";

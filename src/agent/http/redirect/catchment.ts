@@ -1,7 +1,7 @@
 // Which connections a redirect is for.
 import { networkInterfaces } from "node:os";
 import { InputError } from "../../../api/errors.js";
-import type { HttpRule } from "../../../api/http-fault.js";
+import type { HttpRule } from "../../../api/http/fault.js";
 import { indexOfDevice, plainAddress, type Endpoint } from "../../kernel/sockets.js";
 
 /** Calls that stay inside the pod are caught only where a fault names this device. */

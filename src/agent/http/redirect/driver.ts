@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, messageOf } from "../../../api/errors.js";
-import { defaultProxyPort, type HttpRule } from "../../../api/http-fault.js";
+import { defaultProxyPort, type HttpRule } from "../../../api/http/fault.js";
 import type { Counts, Driver } from "../../common/driver.js";
 import { Line } from "../../common/line.js";
 import { HttpProxy } from "../proxy.js";

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { brotliCompressSync, brotliDecompressSync, constants } from "node:zlib";
 import { deflateSync, gunzipSync, gzipSync, inflateSync } from "node:zlib";
-import type { ContentEncoding, Pair } from "../../../api/http-fault.js";
+import type { ContentEncoding, Pair } from "../../../api/http/fault.js";
 import { isObject, type Json, parse, stringify } from "../../../api/json.js";
 import { valuesOf } from "./head.js";
 

@@ -1,5 +1,5 @@
 // The head of a message in any version of HTTP. Text has one character a byte, and names keep their case.
-import type { Pair } from "../../../api/http-fault.js";
+import type { Pair } from "../../../api/http/fault.js";
 
 export interface RequestHead {
   method: string;

@@ -1,5 +1,5 @@
 // What the rules in the kernel and the packet thread agree on.
-import { netSides } from "../../../api/net-fault.js";
+import { netSides } from "../../../api/net/fault.js";
 import { maxActive } from "../../common/driver.js";
 
 export type Side = (typeof netSides)[number];

@@ -1,4 +1,4 @@
-import type { Chance, NetRule } from "../../../api/net-fault.js";
+import type { Chance, NetRule } from "../../../api/net/fault.js";
 import { draw } from "../../common/draw.js";
 import type { QueueMode } from "./queues.js";
 import { Shaper } from "./shaper.js";

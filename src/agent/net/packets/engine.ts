@@ -1,4 +1,4 @@
-import { netSides } from "../../../api/net-fault.js";
+import { netSides } from "../../../api/net/fault.js";
 import { counter, detachQueue, mark, queueOf } from "../common/layout.js";
 import { type Actions, Effects, modeFor } from "./effects.js";
 import { Held } from "./held.js";

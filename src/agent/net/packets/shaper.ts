@@ -1,4 +1,4 @@
-import type { NetBandwidth } from "../../../api/net-fault.js";
+import type { NetBandwidth } from "../../../api/net/fault.js";
 
 /** The length of netem's queue. */
 const defaultLimitPackets = 1000;

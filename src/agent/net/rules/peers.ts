@@ -1,4 +1,4 @@
-import type { NetPeer } from "../../../api/net-fault.js";
+import type { NetPeer } from "../../../api/net/fault.js";
 import { bigEndian } from "../common/netlink.js";
 import type { IpFamily, SetShape } from "./commands.js";
 

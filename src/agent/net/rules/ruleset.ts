@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { errno } from "../../../api/errno.js";
 import { InputError } from "../../../api/errors.js";
-import { type NetRule, netSides } from "../../../api/net-fault.js";
+import { type NetRule, netSides } from "../../../api/net/fault.js";
 import { closeOnFailure, SystemError } from "../../kernel/errors.js";
 import { libc } from "../../kernel/libc.js";
 import { missingInKernel } from "../../kernel/missing.js";

@@ -1,6 +1,6 @@
 // The parts of an expression, each with its type. One that has been built cannot fail when it runs.
 import { InputError } from "../../../api/errors.js";
-import { compileRegex } from "../../../api/io-regex.js";
+import { compileRegex } from "../../../api/regex.js";
 import { mistake, type Token } from "./tokens.js";
 
 /** What an expression is asked about. */

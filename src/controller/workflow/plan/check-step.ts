@@ -1,6 +1,6 @@
 // A StatusCheck step.
 import type { JsonObject } from "../../../api/json.js";
-import type { StatusCheck } from "../../../api/status-check.js";
+import type { StatusCheck } from "../../../api/stored/status-check.js";
 import { childOf } from "../../common/children.js";
 import { isCutShort } from "./marks.js";
 import { deadlineOf, durationOf, endingAt, followOwn, type Sight } from "./child.js";

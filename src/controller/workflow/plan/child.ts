@@ -1,6 +1,6 @@
 // One child of a step: makes it once, and tells what has become of it.
 import { formatDuration } from "../../../api/duration.js";
-import { isEnded } from "../../../api/experiment.js";
+import { isEnded } from "../../../api/stored/experiment.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { isLabelValue } from "../../../api/labels.js";
 import { recordFinalizer, workflowLabel } from "../../../api/names.js";

@@ -1,9 +1,9 @@
 // The experiment or the Schedule of a scored step.
-import { isPaused, type ExperimentStatus } from "../../../api/experiment.js";
+import { isPaused, type ExperimentStatus } from "../../../api/stored/experiment.js";
 import type { JsonObject } from "../../../api/json.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { annotation, finalizer } from "../../../api/names.js";
-import type { ScheduleStatus } from "../../../api/schedule.js";
+import type { ScheduleStatus } from "../../../api/stored/schedule.js";
 import { timeText } from "../../../api/time.js";
 import { childOf, isPausedBy } from "../../common/children.js";
 import { fieldOfKind } from "../../common/embedded.js";

@@ -1,5 +1,5 @@
 // What a workflow writes on its children, and how it reads them.
-import { isEnded, type Experiment } from "../../../api/experiment.js";
+import { isEnded, type Experiment } from "../../../api/stored/experiment.js";
 import type { KubeObject, Pod, StringMap } from "../../../api/kubernetes.js";
 import { annotation, finalizer, workflowLabel } from "../../../api/names.js";
 

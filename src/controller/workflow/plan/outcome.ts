@@ -1,5 +1,10 @@
 // How a step ends, and which of several endings is told.
-import { workflowReasons, type StepStatus, type StepVerdict, type WorkflowReason } from "../../../api/workflow.js";
+import {
+  workflowReasons,
+  type StepStatus,
+  type StepVerdict,
+  type WorkflowReason,
+} from "../../../api/stored/workflow.js";
 import type { Why } from "./scene.js";
 
 /** `{}` is a pass. */

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { isPaused } from "../../../api/experiment.js";
-import type { StepStatus } from "../../../api/workflow.js";
+import { isPaused } from "../../../api/stored/experiment.js";
+import type { StepStatus } from "../../../api/stored/workflow.js";
 import { asStored } from "../../common/status.js";
 import { birthOf, stepOf } from "./marks.js";
 import { shortened } from "../spec/room.js";

@@ -1,9 +1,9 @@
 // What a workflow does next. It does nothing itself, and reads no clock.
-import { isEnded } from "../../../api/experiment.js";
+import { isEnded } from "../../../api/stored/experiment.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { annotation } from "../../../api/names.js";
-import type { StepStatus } from "../../../api/workflow.js";
-import { defaultWeight } from "../spec/spec.js";
+import type { StepStatus } from "../../../api/stored/workflow.js";
+import { defaultWeight } from "../spec/template.js";
 import { Pass } from "./pass.js";
 import type { Action, Scene, Why } from "./scene.js";
 import { isScored, type Node } from "./tree.js";

@@ -1,8 +1,8 @@
 // The probes of a fault step. Each runs as one StatusCheck, or as two.
-import type { StatusCheck } from "../../../api/status-check.js";
-import type { ProbeStatus } from "../../../api/workflow.js";
+import type { StatusCheck } from "../../../api/stored/status-check.js";
+import type { ProbeStatus } from "../../../api/stored/workflow.js";
 import { childOf } from "../../common/children.js";
-import type { Probe } from "../spec/spec.js";
+import type { Probe } from "../spec/template.js";
 import { hasResults, outcomeOf } from "./check-step.js";
 import { durationOf, follow, type Sight } from "./child.js";
 import type { Outcome } from "./outcome.js";

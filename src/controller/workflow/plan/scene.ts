@@ -1,6 +1,6 @@
 // What a plan is made from, and what it asks for.
 import type { KubeObject } from "../../../api/kubernetes.js";
-import type { StepStatus, WorkflowReason } from "../../../api/workflow.js";
+import type { StepStatus, WorkflowReason } from "../../../api/stored/workflow.js";
 import type { TaskResult } from "../task/branches.js";
 import type { Node } from "./tree.js";
 

@@ -1,4 +1,4 @@
-import type { ProbeStatus, StepStatus } from "../../../api/workflow.js";
+import type { ProbeStatus, StepStatus } from "../../../api/stored/workflow.js";
 
 function shareOf(probes: ProbeStatus[] = []): number {
   return probes.length === 0 ? 1 : probes.filter(({ verdict }) => verdict === "Passed").length / probes.length;

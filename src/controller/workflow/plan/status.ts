@@ -1,7 +1,13 @@
 // The status that tells of a run's steps.
-import { isPaused, type Condition } from "../../../api/experiment.js";
+import { isPaused, type Condition } from "../../../api/stored/experiment.js";
 import { stamp, timeText } from "../../../api/time.js";
-import { abortReasons, isFinal, type StepStatus, type Workflow, type WorkflowStatus } from "../../../api/workflow.js";
+import {
+  abortReasons,
+  isFinal,
+  type StepStatus,
+  type Workflow,
+  type WorkflowStatus,
+} from "../../../api/stored/workflow.js";
 import { gravest } from "./outcome.js";
 import type { Why } from "./scene.js";
 import { resiliencyScoreOf } from "./score.js";

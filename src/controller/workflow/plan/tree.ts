@@ -1,11 +1,12 @@
 // A workflow's templates, unfolded into the steps that they stand for. It is made once for a run.
 import { parseDuration } from "../../../api/duration.js";
 import type { JsonObject } from "../../../api/json.js";
-import type { Workflow } from "../../../api/workflow.js";
+import type { Workflow } from "../../../api/stored/workflow.js";
 import { childName } from "../../common/children.js";
 import { isOpenCheck } from "../spec/endings.js";
 import { linksOf } from "../spec/graph.js";
-import type { Probe, Template, WorkflowSpec } from "../spec/spec.js";
+import type { Probe, Template } from "../spec/template.js";
+import type { WorkflowSpec } from "../spec/spec.js";
 
 /** When one of a probe's checks runs: before the fault, while it is on, after it, or from first to last. */
 export type Moment = "before" | "during" | "after" | "throughout";

@@ -1,6 +1,6 @@
 // Takes a step as far as it can go now: begins it, lets its type advance it, and closes it.
 import { timeText } from "../../../api/time.js";
-import { isFinal, type WorkflowReason } from "../../../api/workflow.js";
+import { isFinal, type WorkflowReason } from "../../../api/stored/workflow.js";
 import { advanceCheck } from "./check-step.js";
 import { noteChild } from "./child.js";
 import { advanceFault } from "./fault-step.js";

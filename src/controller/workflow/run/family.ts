@@ -1,8 +1,8 @@
 import { messageOf } from "../../../api/errors.js";
-import { isEnded } from "../../../api/experiment.js";
+import { isEnded } from "../../../api/stored/experiment.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { finalizer, recordFinalizer } from "../../../api/names.js";
-import { isFinal, type Workflow } from "../../../api/workflow.js";
+import { isFinal, type Workflow } from "../../../api/stored/workflow.js";
 import { isHeld } from "../../common/children.js";
 import { finalizersBut } from "../../common/finalizers.js";
 import { subjectOf } from "../../common/place.js";

@@ -1,10 +1,10 @@
 // All that a run acts through, so that a simulation can stand in for the cluster.
 import type { Clock } from "../../../api/clock.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
-import type { WorkflowStatus } from "../../../api/workflow.js";
+import type { WorkflowStatus } from "../../../api/stored/workflow.js";
 import type { Occurrence } from "../../../kube/events.js";
 import type { Objects } from "../../common/objects.js";
-import type { Template } from "../spec/spec.js";
+import type { Template } from "../spec/template.js";
 import type { TaskResult } from "../task/branches.js";
 
 /** As `Objects`, and for the pods of Tasks too. */

@@ -1,6 +1,6 @@
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { finalizer } from "../../../api/names.js";
-import type { StepStatus, Workflow, WorkflowStatus } from "../../../api/workflow.js";
+import type { StepStatus, Workflow, WorkflowStatus } from "../../../api/stored/workflow.js";
 import { finalizersBut } from "../../common/finalizers.js";
 import { subjectOf } from "../../common/place.js";
 import { isDone } from "../plan/marks.js";

@@ -1,7 +1,7 @@
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { workflowLabel } from "../../../api/names.js";
 import { Cache } from "../../../kube/cache.js";
-import { paths } from "../../../kube/client.js";
+import { paths } from "../../../kube/paths.js";
 import type { LoopTools } from "../../common/loop.js";
 import { trimBookkeeping } from "../../common/trim.js";
 import type { Store } from "./ports.js";

@@ -1,5 +1,5 @@
 // The Events that tell the difference between two saved statuses.
-import type { StepStatus, WorkflowStatus } from "../../../api/workflow.js";
+import type { StepStatus, WorkflowStatus } from "../../../api/stored/workflow.js";
 import { counted } from "../../../report/words.js";
 import { normal, warning, type Line } from "../../common/story.js";
 

@@ -1,7 +1,7 @@
 // Whether a stored workflow can be run.
 import { withClause } from "../../../api/nearest.js";
 import { check, describeProblems } from "../../../api/schema.js";
-import type { Workflow } from "../../../api/workflow.js";
+import type { Workflow } from "../../../api/stored/workflow.js";
 import type { Why } from "../plan/scene.js";
 import { unfold, type Node } from "../plan/tree.js";
 import { workflowSpec } from "../spec/spec.js";

@@ -5,8 +5,6 @@ import { cycleFlaws, mostSteps, nameFlaws, sizeFlaws } from "./graph.js";
 import { roomFlaws } from "./room.js";
 import { templateSpec } from "./template.js";
 
-export { defaultWeight, type Probe, type Template } from "./template.js";
-
 /** Each runs only if those before it found nothing. */
 const stages = [expressionFlaws, nameFlaws, cycleFlaws, sizeFlaws, roomFlaws, endlessFlaws];
 

@@ -5,7 +5,7 @@ import { own } from "../../../api/json.js";
 import { isDnsSubdomain } from "../../../api/labels.js";
 import { quoted } from "../../../api/quoted.js";
 import { duration, type Flaw } from "../../../api/schema.js";
-import { probeModes } from "../../../api/workflow.js";
+import { probeModes } from "../../../api/stored/workflow.js";
 import { faultKinds } from "../../../faults/index.js";
 import { unlessZero } from "../../../faults/common/spec.js";
 import { checkFields, httpCheck, statusCheckSpec } from "../../check/spec.js";

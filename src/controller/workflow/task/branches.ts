@@ -1,5 +1,6 @@
 import type { Pod } from "../../../api/kubernetes.js";
-import { paths, type KubeClient } from "../../../kube/client.js";
+import { paths } from "../../../kube/paths.js";
+import type { KubeClient } from "../../../kube/client.js";
 import { compileExpression } from "../expression/expression.js";
 import type { Facts } from "../expression/phrases.js";
 import { taskFailure, type TaskFailure } from "./judge.js";

@@ -1,9 +1,9 @@
 // The API server drops a field of a pod that it does not know, and would refuse a wrong one only when the step is due.
 import { z } from "zod";
 import { own } from "../../../api/json.js";
-import { podFields } from "../../../api/pod-fields.js";
+import { podFields } from "../../../api/pod/fields.js";
 import { parseQuantity } from "../../../api/quantity.js";
-import type { FieldType } from "../../../api/shape.js";
+import type { FieldType } from "../../../api/pod/shape.js";
 
 const scalars: Record<string, z.ZodType> = {
   string: z.string(),

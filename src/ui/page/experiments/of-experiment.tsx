@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { TargetRecord } from "../../../api/experiment.js";
+import type { TargetRecord } from "../../../api/stored/experiment.js";
 import type { ExperimentDetail } from "../../server/experiments/read.js";
 import { Badge } from "../parts/badge.js";
 import { Facts } from "../parts/facts.js";

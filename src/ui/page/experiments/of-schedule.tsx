@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Skip } from "../../../api/schedule.js";
+import type { SkippedTicks } from "../../../api/stored/schedule.js";
 import type { ScheduleDetail } from "../../server/experiments/read.js";
 import { ErrorPanel } from "../parts/error-panel.js";
 import { Facts } from "../parts/facts.js";
@@ -8,7 +8,7 @@ import { Table, type Column } from "../parts/table.js";
 import { figure, StateBadge } from "./cells.js";
 import { experimentColumns } from "./columns.js";
 
-const skipColumns: Column<Skip>[] = [
+const skipColumns: Column<SkippedTicks>[] = [
   {
     title: "Ticks",
     cell: ({ from, to }) => (

@@ -1,7 +1,8 @@
 // Each change names a UID, so the API server refuses it if another object has taken the name.
 import { InputError } from "../../../api/errors.js";
 import { annotation } from "../../../api/names.js";
-import { hasStatus, type KubeClient } from "../../../kube/client.js";
+import { hasStatus } from "../../../kube/errors.js";
+import type { KubeClient } from "../../../kube/client.js";
 import { pathOf, type Named } from "./named.js";
 
 type Shown = Named & { uid: string };

@@ -1,11 +1,11 @@
 import { messageOf } from "../../../api/errors.js";
-import type { Experiment, TargetRecord } from "../../../api/experiment.js";
+import type { Experiment, TargetRecord } from "../../../api/stored/experiment.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
-import type { Schedule, Skip } from "../../../api/schedule.js";
+import type { Schedule, SkippedTicks } from "../../../api/stored/schedule.js";
 import { ownerOf } from "../../../controller/common/children.js";
 import { resourceOf } from "../../../controller/resources.js";
 import { faultKinds } from "../../../faults/index.js";
-import { hasStatus } from "../../../kube/client.js";
+import { hasStatus } from "../../../kube/errors.js";
 import { writeDocument } from "../../../yaml/write.js";
 import type { Cluster } from "../common/cluster.js";
 import { pathOf, type Named } from "../common/named.js";
@@ -31,7 +31,7 @@ export interface ScheduleDetail {
   runs: ExperimentRow[];
   /** Why its runs could not be listed. */
   unread?: string;
-  skips: Skip[];
+  skips: SkippedTicks[];
   yaml: string;
 }
 

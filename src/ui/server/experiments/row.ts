@@ -1,6 +1,6 @@
 // What the page shows of an experiment or a Schedule. It reads no clock and makes no call.
-import { isPaused, type Experiment, type ExperimentState } from "../../../api/experiment.js";
-import type { Schedule } from "../../../api/schedule.js";
+import { isPaused, type Experiment, type ExperimentState } from "../../../api/stored/experiment.js";
+import type { Schedule } from "../../../api/stored/schedule.js";
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { annotation } from "../../../api/names.js";
 import { ownerOf } from "../../../controller/common/children.js";

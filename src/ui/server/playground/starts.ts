@@ -3,7 +3,7 @@ import { InputError } from "../../../api/errors.js";
 import { own } from "../../../api/json.js";
 import type { ConfigMap, KubeObject, Pod } from "../../../api/kubernetes.js";
 import { annotation } from "../../../api/names.js";
-import { injectionsOf } from "../../../api/records.js";
+import { injectionsOf } from "../../../api/pod/records.js";
 import { shipped } from "../../../api/release.js";
 import { templateKey } from "../../../injection/entries/template-entry.js";
 import type { KubeClient } from "../../../kube/client.js";

@@ -11,7 +11,7 @@ import { enforceLabel } from "../../../injection/rules/pod-security.js";
 import { templateKey } from "../../../injection/entries/template-entry.js";
 import { injectWorkload, podPathOf, valueAt } from "../../../injection/workload.js";
 import { parseYamlFile } from "../../../sources/documents.js";
-import { hasPod } from "../../../sources/outline.js";
+import { hasPod } from "../../../sources/field-types.js";
 import { diffObjects } from "../../../yaml/diff.js";
 import { YamlError } from "../../../yaml/error.js";
 

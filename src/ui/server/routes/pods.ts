@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { injectionsOf } from "../../../api/records.js";
+import { injectionsOf } from "../../../api/pod/records.js";
 import { explainExisting } from "../../../injection/explain.js";
 import { describeFinding } from "../../../injection/common/finding.js";
 import { heldBy } from "../../../injection/merge/markers.js";

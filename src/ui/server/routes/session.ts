@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { chaosGroup } from "../../../api/names.js";
-import { hasStatus, paths } from "../../../kube/client.js";
+import { hasStatus } from "../../../kube/errors.js";
+import { paths } from "../../../kube/paths.js";
 import { route } from "../common/route.js";
 
 const nothing = z.object({});

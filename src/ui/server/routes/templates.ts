@@ -1,7 +1,7 @@
 import { messageOf } from "../../../api/errors.js";
 import type { Pod } from "../../../api/kubernetes.js";
 import { formatLabels } from "../../../api/labels.js";
-import { injectionsOf } from "../../../api/records.js";
+import { injectionsOf } from "../../../api/pod/records.js";
 import { argumentsOf } from "../../../injection/common/arguments.js";
 import type { Catalog } from "../../../injection/catalog.js";
 import type { Finding } from "../../../injection/common/finding.js";

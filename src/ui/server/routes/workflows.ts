@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { InputError, messageOf } from "../../../api/errors.js";
 import { annotation, workflowLabel } from "../../../api/names.js";
-import type { StatusCheck } from "../../../api/status-check.js";
-import type { Workflow } from "../../../api/workflow.js";
+import type { StatusCheck } from "../../../api/stored/status-check.js";
+import type { Workflow } from "../../../api/stored/workflow.js";
 import { paths } from "../../../kube/paths.js";
 import type { Cluster } from "../common/cluster.js";
 import { annotate, remove, setPaused } from "../common/change.js";

@@ -1,8 +1,8 @@
 // A Workflow as the dashboard shows it, by the reports' own model.
-import { isEnded, isPaused } from "../../../api/experiment.js";
+import { isEnded, isPaused } from "../../../api/stored/experiment.js";
 import { annotation, runOfLabel } from "../../../api/names.js";
-import type { StatusCheck } from "../../../api/status-check.js";
-import type { Workflow, WorkflowStatus } from "../../../api/workflow.js";
+import type { StatusCheck } from "../../../api/stored/status-check.js";
+import type { Workflow, WorkflowStatus } from "../../../api/stored/workflow.js";
 import { ownerOf } from "../../../controller/common/children.js";
 import { figuresOf } from "../../../report/figures.js";
 import { elapsedMs, runOf, type Run } from "../../../report/model.js";

@@ -1,6 +1,6 @@
 import { keyWithKind } from "../../../../src/controller/common/place.js";
 import { Reconciler } from "../../../../src/controller/experiment/reconciler.js";
-import { isOptedIn } from "../../../../src/api/bounds.js";
+import { isOptedIn } from "../../../../src/api/pod/bounds.js";
 import { selectPeers } from "../../../../src/selection/peers.js";
 import { Selectors } from "../../../../src/selection/selectors.js";
 import { kinds } from "./kinds.js";

@@ -1,6 +1,6 @@
 // What the other loops and the kubelet would make of a workflow's children.
 import { parseDuration } from "../../../../../src/api/duration.js";
-import { isEnded, isPaused } from "../../../../../src/api/experiment.js";
+import { isEnded, isPaused } from "../../../../../src/api/stored/experiment.js";
 import { compileExpression } from "../../../../../src/controller/workflow/expression/expression.js";
 
 const recoveryMs = 500;

@@ -1,7 +1,7 @@
 import { attachedTo } from "./attached.js";
-import { isObject, own, type JsonObject } from "./json.js";
-import type { Container, ContainerStatus, Pod } from "./kubernetes.js";
-import { agentVariable, annotation, defaults } from "./names.js";
+import { isObject, own, type JsonObject } from "../json.js";
+import type { Container, ContainerStatus, Pod } from "../kubernetes.js";
+import { agentVariable, annotation, defaults } from "../names.js";
 
 /** One request that was met. */
 export interface InjectionRecord {

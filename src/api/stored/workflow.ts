@@ -1,7 +1,7 @@
 // A workflow as it is stored. The names that Chaos Mesh has keep their meaning. docs/workflows.md explains each reason.
 import type { Condition } from "./experiment.js";
-import type { JsonObject } from "./json.js";
-import type { KubeObject } from "./kubernetes.js";
+import type { JsonObject } from "../json.js";
+import type { KubeObject } from "../kubernetes.js";
 
 export interface Workflow extends KubeObject {
   /** As its author wrote it. */

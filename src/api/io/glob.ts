@@ -1,4 +1,4 @@
-import { InputError } from "./errors.js";
+import { InputError } from "../errors.js";
 
 /** A match costs at most the pattern's length for each character of the path, so this bounds a request's work. */
 const maxLength = 512;

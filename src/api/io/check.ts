@@ -1,13 +1,13 @@
 import { posix } from "node:path";
-import { errno } from "./errno.js";
-import { InputError } from "./errors.js";
-import { checkDelay, checkField, checkPercent, checkSeed, oneOf, unknownName, wholeNumber } from "./fault-check.js";
+import { errno } from "../errno.js";
+import { InputError } from "../errors.js";
+import { checkDelay, checkField, checkPercent, checkSeed, oneOf, unknownName, wholeNumber } from "../fault-check.js";
 import { compileGlob } from "./glob.js";
-import { checkAttr, type AttrDraft } from "./io-attr.js";
-import { fillings, ioMethods, type IoMethod, type IoMistake, type IoRule } from "./io-fault.js";
-import { checkActions, defaultMethods } from "./io-reach.js";
-import { compileRegex } from "./io-regex.js";
-import { own } from "./json.js";
+import { checkAttr, type AttrDraft } from "./attr.js";
+import { fillings, ioMethods, type IoMethod, type IoMistake, type IoRule } from "./fault.js";
+import { checkActions, defaultMethods } from "./reach.js";
+import { compileRegex } from "../regex.js";
+import { own } from "../json.js";
 
 /** An IO fault that nobody has checked yet. */
 export interface IoDraft extends Partial<Omit<IoRule, "methods" | "errno" | "attr" | "mistake">> {

@@ -1,6 +1,6 @@
 // The fields of an IO fault that people write as text.
-import { InputError } from "./errors.js";
-import { parseQuantity } from "./quantity.js";
+import { InputError } from "../errors.js";
+import { parseQuantity } from "../quantity.js";
 
 export function parseRate(rate: string | number): number {
   const bytes = typeof rate === "number" ? rate : parseQuantity(rate.replace(/B?(\/s)?$/, ""));

@@ -1,4 +1,4 @@
-import { InputError } from "./errors.js";
+import { InputError } from "../errors.js";
 import {
   checkDelay,
   checkDevice,
@@ -9,8 +9,8 @@ import {
   checkSeed,
   oneOf,
   wholeNumber,
-} from "./fault-check.js";
-import { checkCoherence, defaultTarget } from "./http-coherence.js";
+} from "../fault-check.js";
+import { checkCoherence, defaultTarget } from "./coherence.js";
 import {
   contentEncodings,
   httpDirections,
@@ -19,8 +19,8 @@ import {
   type HttpPatch,
   type HttpReplace,
   type HttpRule,
-} from "./http-fault.js";
-import * as syntax from "./http-syntax.js";
+} from "./fault.js";
+import * as syntax from "./syntax.js";
 
 type Switch = "keepConnections" | "includeProbes" | "abort";
 

@@ -1,6 +1,6 @@
-import { isObject, own } from "./json.js";
-import type { Pod, StringMap } from "./kubernetes.js";
-import { holdsAll } from "./labels.js";
+import { isObject, own } from "../json.js";
+import type { Pod, StringMap } from "../kubernetes.js";
+import { holdsAll } from "../labels.js";
 
 export interface LabelExpression {
   key: string;

@@ -12,7 +12,7 @@ export const stopped = new Error("the conduit has stopped");
  * One direction of a connection. Its reader looks at what lies `ahead`, and passes or drops it. What is passed goes out
  * at the next wait, so that bytes that came in one read leave in one write.
  */
-export class Lane {
+export class Conduit {
   /** Nothing will come after what is `ahead`. */
   hasEnded: boolean;
   /** Written up to `written`, passed up to `passed`, and filled up to `filled`. */

@@ -1,6 +1,6 @@
 // The agent as an ephemeral container. The admission policy lets the controller add this and nothing else.
-import type { Container, EnvVar, Pod } from "./kubernetes.js";
-import { agentVariable } from "./names.js";
+import type { Container, EnvVar, Pod } from "../kubernetes.js";
+import { agentVariable } from "../names.js";
 
 /** What differs from one install to the next. The controller publishes it, for `pillion fault`. */
 export interface AgentSettings {

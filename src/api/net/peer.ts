@@ -1,8 +1,8 @@
 // A peer as people write it: an address, a CIDR or a name, with or without a port.
 import { isIP } from "node:net";
-import { InputError } from "./errors.js";
-import type { NetHost, NetPeer } from "./net-fault.js";
-import { quoted } from "./quoted.js";
+import { InputError } from "../errors.js";
+import type { NetHost, NetPeer } from "./fault.js";
+import { quoted } from "../quoted.js";
 
 const forms = "write one like 10.0.0.7, 10.0.0.0/8, db.example.com:5432 or [fd00::7]:80";
 /** A last label of digits alone is a mistyped address. */

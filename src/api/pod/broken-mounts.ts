@@ -1,4 +1,4 @@
-import type { Pod, VolumeMount } from "./kubernetes.js";
+import type { Pod, VolumeMount } from "../kubernetes.js";
 import { containerStatusOf } from "./records.js";
 
 interface BrokenMount {

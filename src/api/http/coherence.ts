@@ -1,9 +1,9 @@
 // Fields of an HTTP fault that are right one by one, and together would leave a part of it undone.
-import { InputError } from "./errors.js";
-import { checkField } from "./fault-check.js";
-import { defaultProxyPort, httpActions, type HttpReplace, type HttpRule, type HttpTarget } from "./http-fault.js";
-import { checkJson } from "./http-syntax.js";
-import { defaults } from "./names.js";
+import { InputError } from "../errors.js";
+import { checkField } from "../fault-check.js";
+import { defaultProxyPort, httpActions, type HttpReplace, type HttpRule, type HttpTarget } from "./fault.js";
+import { checkJson } from "./syntax.js";
+import { defaults } from "../names.js";
 
 type Untargeted = Omit<HttpRule, "target">;
 

@@ -1,15 +1,15 @@
 // The agent that carries out a pod's HTTP and network faults. A pod that has none gets one while it runs.
-import { attachedTo, nextAttached } from "../../api/attached.js";
+import { attachedTo, nextAttached } from "../../api/pod/attached.js";
 import type { Pod } from "../../api/kubernetes.js";
 import { annotation } from "../../api/names.js";
 import { Obstacle } from "../../api/obstacle.js";
-import { agentsOf, containerStatusOf, type AgentRecord } from "../../api/records.js";
+import { agentsOf, containerStatusOf, type AgentRecord } from "../../api/pod/records.js";
 import { ApiError, hasStatus } from "../../kube/errors.js";
 import type { Agents } from "../../rpc/caller.js";
 import type { Target } from "../../selection/common/target.js";
-import { refuseHostNetwork } from "../common/agent.js";
-import type { Tools } from "../common/kind.js";
-import { explained, pathOf, podGone } from "./api.js";
+import { refuseHostNetwork } from "./agent.js";
+import type { Tools } from "./kind.js";
+import { explained, pathOf, podGone } from "./pod-api.js";
 
 /** Each stays in the pod's spec and status for good. An agent dies this often only if something keeps killing it. */
 const mostAttached = 10;

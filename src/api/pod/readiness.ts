@@ -1,4 +1,4 @@
-import type { Pod } from "./kubernetes.js";
+import type { Pod } from "../kubernetes.js";
 
 /** A Service would send it traffic. */
 export function isReady({ metadata, status }: Pod): boolean {

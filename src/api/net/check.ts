@@ -1,9 +1,9 @@
-import { InputError } from "./errors.js";
-import { checkDuration, checkField, checkSeed, isDeviceName, wholeNumber } from "./fault-check.js";
-import { maxHosts, maxPeers, netActions } from "./net-fault.js";
-import type { Chance, NetBandwidth, NetDelay, NetRule, NetSide } from "./net-fault.js";
-import { formatPeer, parsePeer } from "./net-peer.js";
-import { parsePercent } from "./net-text.js";
+import { InputError } from "../errors.js";
+import { checkDuration, checkField, checkSeed, isDeviceName, wholeNumber } from "../fault-check.js";
+import { maxHosts, maxPeers, netActions } from "./fault.js";
+import type { Chance, NetBandwidth, NetDelay, NetRule, NetSide } from "./fault.js";
+import { formatPeer, parsePeer } from "./peer.js";
+import { parsePercent } from "./text.js";
 
 /** A network fault that nobody has checked yet. */
 export interface NetDraft {

@@ -1,6 +1,6 @@
-import { InputError } from "./errors.js";
-import { checkField, oneOf, wholeNumber } from "./fault-check.js";
-import { fileKinds, type FileKind, type IoAttr, type Timespec } from "./io-fault.js";
+import { InputError } from "../errors.js";
+import { checkField, oneOf, wholeNumber } from "../fault-check.js";
+import { fileKinds, type FileKind, type IoAttr, type Timespec } from "./fault.js";
 
 export interface AttrDraft extends Omit<IoAttr, "kind" | "atime" | "mtime" | "ctime"> {
   kind?: string;

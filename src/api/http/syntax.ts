@@ -1,10 +1,10 @@
 // The parts of an HTTP fault that go on the wire. What passes here cannot be read as the start of another part.
 import { isIP, SocketAddress } from "node:net";
-import { InputError } from "./errors.js";
-import { wholeNumber } from "./fault-check.js";
-import type { Pair } from "./http-fault.js";
-import { isDnsSubdomain } from "./labels.js";
-import { quoted } from "./quoted.js";
+import { InputError } from "../errors.js";
+import { wholeNumber } from "../fault-check.js";
+import type { Pair } from "./fault.js";
+import { isDnsSubdomain } from "../labels.js";
+import { quoted } from "../quoted.js";
 
 /** A fault is sent again, whole, at each renewal of its lease. */
 export const maxBodyBytes = 256 * 1024;

@@ -1,7 +1,7 @@
 // A StatusCheck as it is stored. The names that Chaos Mesh has keep their meaning. Nothing here comes from a body.
 import type { Condition } from "./experiment.js";
-import type { JsonObject } from "./json.js";
-import type { KubeObject } from "./kubernetes.js";
+import type { JsonObject } from "../json.js";
+import type { KubeObject } from "../kubernetes.js";
 
 export interface StatusCheck extends KubeObject {
   /** As its author wrote it. `statusCheckSpec` checks it. */

@@ -1,7 +1,7 @@
 // A Schedule as it is stored. The names that Chaos Mesh has, `active` and `time`, keep their meaning.
-import type { JsonObject } from "./json.js";
-import type { KubeObject } from "./kubernetes.js";
-import type { TickReason } from "./reasons.js";
+import type { JsonObject } from "../json.js";
+import type { KubeObject } from "../kubernetes.js";
+import type { TickReason } from "../reasons.js";
 
 export interface Schedule extends KubeObject {
   /** As its author wrote it. */
@@ -12,7 +12,7 @@ export interface Schedule extends KubeObject {
 /** `Running`: one of its runs has not finished. `Finished` alone is final: every fault is off, and none will start. */
 export type ScheduleState = "Waiting" | "Running" | "Paused" | "Recovering" | "Finished";
 
-export interface Counts {
+export interface RunCounts {
   /** How many targets have had the fault. */
   injectedCount?: number;
   /** Absent until there is a count. */
@@ -20,7 +20,7 @@ export interface Counts {
 }
 
 /** The object that a tick has made, and how much of the Schedule's counts is its own. */
-export interface RunReference extends Counts {
+export interface RunReference extends RunCounts {
   apiVersion: string;
   kind: string;
   namespace: string;
@@ -34,13 +34,13 @@ export interface Hindrance {
 }
 
 /** The ticks from one time to another, both included, which started no run and never will. */
-export interface Skip extends Hindrance {
+export interface SkippedTicks extends Hindrance {
   from: string;
   to: string;
 }
 
 /** The counts are over all runs, those under way and those since pruned included. */
-export interface ScheduleStatus extends Counts {
+export interface ScheduleStatus extends RunCounts {
   state?: ScheduleState;
   /** The runs that have not finished. */
   active?: RunReference[];
@@ -53,7 +53,7 @@ export interface ScheduleStatus extends Counts {
   /** A tick that is due, and will start as soon as it can. */
   overdue?: Hindrance & { time: string };
   /** The latest, oldest first. */
-  skips?: Skip[];
+  skips?: SkippedTicks[];
   /** What is wrong with the spec, the last tick or the last run. */
   problem?: { reason: string; message: string };
   /** How many it has started. */

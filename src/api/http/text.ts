@@ -1,11 +1,11 @@
 // From an HTTP fault as people write it to a rule, and back.
 import { isUtf8 } from "node:buffer";
-import { formatDelay, formatDuration, parseDelay, parseDuration } from "./duration.js";
-import { InputError } from "./errors.js";
-import { checkField, unknownName } from "./fault-check.js";
-import { checkHttpRule, type ReplaceDraft } from "./http-check.js";
-import type { HttpPatch, HttpReplace, HttpRule, Pair } from "./http-fault.js";
-import type { HttpAddition, HttpFault, HttpReplacement } from "./http-input.js";
+import { formatDelay, formatDuration, parseDelay, parseDuration } from "../duration.js";
+import { InputError } from "../errors.js";
+import { checkField, unknownName } from "../fault-check.js";
+import { checkHttpRule, type ReplaceDraft } from "./check.js";
+import type { HttpPatch, HttpReplace, HttpRule, Pair } from "./fault.js";
+import type { HttpAddition, HttpFault, HttpReplacement } from "./input.js";
 
 /** What `random` draws from, as in Litmus. */
 const commonStatuses = [200, 201, 202, 204, 300, 301, 302, 304, 307, 400, 401, 403, 404, 500, 501, 502, 503, 504];

@@ -1,5 +1,5 @@
 // FUSE worker threads load this file and glob.ts, so neither imports anything heavy.
-import type { Delay } from "./duration.js";
+import type { Delay } from "../duration.js";
 
 /**
  * The calls that a fault can name: those of Chaos Mesh 0.9, then those that its later versions added. One request may

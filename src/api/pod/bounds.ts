@@ -1,7 +1,7 @@
 // What neither injection nor an experiment ever touches.
-import { own } from "./json.js";
-import type { Namespace, Pod } from "./kubernetes.js";
-import { mockLabel, namespaceLabel } from "./names.js";
+import { own } from "../json.js";
+import type { Namespace, Pod } from "../kubernetes.js";
+import { mockLabel, namespaceLabel } from "../names.js";
 
 /** `ownNamespace` is Pillion's. */
 export function isProtected(namespace: string, ownNamespace: string): boolean {

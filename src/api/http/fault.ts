@@ -1,4 +1,4 @@
-import type { Delay } from "./duration.js";
+import type { Delay } from "../duration.js";
 
 export const httpTargets = ["Request", "Response"] as const;
 export const httpDirections = ["inbound", "outbound", "both"] as const;

@@ -1,8 +1,8 @@
 // The annotation with the time at which a Schedule ends by itself.
-import type { KubeObject } from "./kubernetes.js";
-import { annotation } from "./names.js";
-import { quoted } from "./quoted.js";
-import type { Checked, Flaw } from "./schema.js";
+import type { KubeObject } from "../kubernetes.js";
+import { annotation } from "../names.js";
+import { quoted } from "../quoted.js";
+import type { Checked, Flaw } from "../schema.js";
 
 /** Infinity where there is none. */
 export function untilOf({ metadata }: KubeObject): Checked<number, Flaw> {

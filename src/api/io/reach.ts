@@ -1,7 +1,7 @@
 // What each action can affect, so that a fault never claims more than it does.
-import { errno as codes } from "./errno.js";
-import { InputError } from "./errors.js";
-import { changesIdentity, ioMethods, type IoMethod, type IoRule } from "./io-fault.js";
+import { errno as codes } from "../errno.js";
+import { InputError } from "../errors.js";
+import { changesIdentity, ioMethods, type IoMethod, type IoRule } from "./fault.js";
 
 /** The actions that work on what a call carries. A delay and an errno work on any call. */
 const reachOf = {

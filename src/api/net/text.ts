@@ -1,5 +1,5 @@
 // The fields of a network fault that people write as text.
-import { InputError } from "./errors.js";
+import { InputError } from "../errors.js";
 
 const prefixes = ["", "k", "m", "g", "t"];
 

@@ -1,8 +1,8 @@
 // An experiment as it is stored. The names that Chaos Mesh has keep their meaning.
-import type { JsonObject } from "./json.js";
-import type { KubeObject } from "./kubernetes.js";
-import { annotation } from "./names.js";
-import type { ExperimentReason } from "./reasons.js";
+import type { JsonObject } from "../json.js";
+import type { KubeObject } from "../kubernetes.js";
+import { annotation } from "../names.js";
+import type { ExperimentReason } from "../reasons.js";
 
 export interface Experiment extends KubeObject {
   /** As its author wrote it. The kind's schema checks it. */
