@@ -18,7 +18,7 @@ interface KubeList<T> {
 }
 
 /** What sets one use of the API server apart from the others in a process. */
-export interface CallLimits {
+interface CallLimits {
   /** The most calls at once. The rest wait, and their timeouts with them. Watches do not count. */
   width: number;
   /** Runs when a call's turn has come, and may throw to keep it from being sent. */

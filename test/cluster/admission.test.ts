@@ -64,11 +64,16 @@ describe("a bad spec", () => {
   ])("is refused: $says", async ({ object, says }) => {
     expect(await attempt(shop, ["create"], object)).toEqual(refusal(says));
   });
+
+  it("is refused for a label with no value, although kubectl apply drops it before sending", async () => {
+    const object = podChaos({ selector: { labelSelectors: { app: null } } });
+    expect(await attempt(shop, ["apply", dryRun], object)).toEqual(refusal("labelSelectors.app: has no value"));
+  });
 });
 
 it("takes a value without quotes, and a field that is null", async () => {
   const object = podChaos({ mode: "fixed-percent", value: 50, duration: null });
-  expect(await attempt(shop, ["create", dryRun], object)).toBe("");
+  for (const verb of ["create", "apply"]) expect(await attempt(shop, [verb, dryRun], object)).toBe("");
 });
 
 it("warns of a namespace that has not opted in", async () => {

@@ -8,7 +8,7 @@ import { timeText } from "../../../api/time.js";
 import { pauseMarks } from "../../common/children.js";
 import { birthOf, endMarks, isDone } from "./marks.js";
 import type { Pass } from "./pass.js";
-import { isAborted, type EndOrder, type Frame, type Why } from "./scene.js";
+import { isAborted, type EndOrder, type Inherited, type Why } from "./scene.js";
 import type { Node } from "./tree.js";
 
 export type Sight<T> =
@@ -29,7 +29,7 @@ interface Wanted {
   make(): KubeObject;
 }
 
-export function follow<T extends KubeObject>(pass: Pass, node: Node, frame: Frame, wanted: Wanted): Sight<T> {
+export function follow<T extends KubeObject>(pass: Pass, node: Node, inherited: Inherited, wanted: Wanted): Sight<T> {
   const { kind, name, ending } = wanted;
   const object = pass.scene.children.get(name) as T | undefined;
   const attempt = pass.scene.attempts.get(name);
@@ -41,7 +41,7 @@ export function follow<T extends KubeObject>(pass: Pass, node: Node, frame: Fram
     if (ending && !isDeleted && !isEnded(object)) pass.actions.push({ do: "end", object, ...ending });
     return { is: "live", object };
   }
-  if (wanted.wasMade || (wanted.isDue && frame.isOvertaken)) return broken(deletionOf(kind, name));
+  if (wanted.wasMade || (wanted.isDue && inherited.isOvertaken)) return broken(deletionOf(kind, name));
   if (attempt && attempt !== "unsure") return broken({ reason: "CannotStart", message: attempt.refusal });
   if (!attempt && (!wanted.isDue || pass.isPaused)) return { is: "absent" };
   // A create whose answer was lost is sent again even after an abort, since only an answer tells that it cannot land.
@@ -72,18 +72,18 @@ function marked({ scene, isPaused }: Pass, node: Node, wanted: Wanted): KubeObje
 const graceMs = 1000;
 
 /** For a child whose duration lasts until `deadline`. */
-export function endingAt(deadline: number, pass: Pass, frame: Frame): EndOrder | undefined {
-  if (isAborted(frame)) return { isPlanned: false };
-  return pass.hasCome(deadline + graceMs, frame.now) ? { isPlanned: true } : undefined;
+export function endingAt(deadline: number, pass: Pass, inherited: Inherited): EndOrder | undefined {
+  if (isAborted(inherited)) return { isPlanned: false };
+  return pass.hasCome(deadline + graceMs, inherited.now) ? { isPlanned: true } : undefined;
 }
 
 /** Of a step that acts through one child: its own, counted from that child, or the nearest above it. */
-export function deadlineOf(node: Node, pass: Pass, frame: Frame): number {
+export function deadlineOf(node: Node, pass: Pass, inherited: Inherited): number {
   const { childTime } = pass.step(node);
-  return Math.min(frame.deadline, (childTime ? Date.parse(childTime) : frame.now) + node.deadlineMs);
+  return Math.min(inherited.deadline, (childTime ? Date.parse(childTime) : inherited.now) + node.deadlineMs);
 }
 
-export function noteChild(node: Node, pass: Pass, { now }: Frame): void {
+export function noteChild(node: Node, pass: Pass, { now }: Inherited): void {
   const object = pass.scene.children.get(node.name);
   if (!object || pass.step(node).child) return;
   pass.update(node, { child: node.name, childTime: timeText(Math.min(now, birthOf(object))) });
@@ -93,10 +93,10 @@ export function noteChild(node: Node, pass: Pass, { now }: Frame): void {
 export function followOwn<T extends KubeObject>(
   pass: Pass,
   node: Node,
-  frame: Frame,
+  inherited: Inherited,
   wanted: Omit<Wanted, "name" | "wasMade">,
 ): Sight<T> {
-  return follow(pass, node, frame, { ...wanted, name: node.name, wasMade: pass.step(node).child !== undefined });
+  return follow(pass, node, inherited, { ...wanted, name: node.name, wasMade: pass.step(node).child !== undefined });
 }
 
 /** As a `duration`, which must be more than zero. */

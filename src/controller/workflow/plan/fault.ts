@@ -12,7 +12,7 @@ import { isCutShort } from "./marks.js";
 import { deadlineOf, durationOf, endingAt, followOwn } from "./child.js";
 import type { Outcome } from "./outcome.js";
 import type { Pass } from "./pass.js";
-import { isAborted, type Frame } from "./scene.js";
+import { isAborted, type Inherited } from "./scene.js";
 import type { Node } from "./tree.js";
 
 /** The two statuses agree wherever they share a field. */
@@ -22,30 +22,30 @@ type Child = KubeObject & { status?: ExperimentStatus & ScheduleStatus };
 const oneShotPatienceMs = 30_000;
 
 /** Whether it is off for good. The step then has a `reason`, unless the fault did its whole work. */
-export function followFault(node: Node, pass: Pass, frame: Frame, isDue: boolean): boolean {
+export function followFault(node: Node, pass: Pass, inherited: Inherited, isDue: boolean): boolean {
   const step = pass.step(node);
   if (step.faultEndTime ?? step.reason) return true;
   const kind = node.template.templateType;
-  const deadline = deadlineOf(node, pass, frame);
-  const sight = followOwn<Child>(pass, node, frame, {
+  const deadline = deadlineOf(node, pass, inherited);
+  const sight = followOwn<Child>(pass, node, inherited, {
     kind,
-    isDue: isDue && !frame.stop,
-    ending: endingAt(deadline, pass, frame),
-    make: () => made(node, pass, frame, deadline),
+    isDue: isDue && !inherited.stop,
+    ending: endingAt(deadline, pass, inherited),
+    make: () => made(node, pass, inherited, deadline),
   });
-  if (sight.object) observe(node, pass, frame, sight.object);
-  if (sight.is === "live" && !frame.stop) passPauseOn(pass, sight.object);
-  if (sight.is === "live" || sight.is === "coming" || (sight.is === "absent" && !frame.stop)) return false;
+  if (sight.object) observe(node, pass, inherited, sight.object);
+  if (sight.is === "live" && !inherited.stop) passPauseOn(pass, sight.object);
+  if (sight.is === "live" || sight.is === "coming" || (sight.is === "absent" && !inherited.stop)) return false;
 
   const { faultStartTime, wasPaused } = pass.step(node);
-  const cause = sight.is === "broken" && frame.stop?.reason !== "Deleted" ? sight : frame.stop;
-  const { reason, message } = sight.is === "done" ? outcomeOf(sight.object, frame, wasPaused) : (cause ?? {});
-  pass.update(node, { reason, message, faultEndTime: faultStartTime && timeText(frame.now) });
+  const cause = sight.is === "broken" && inherited.stop?.reason !== "Deleted" ? sight : inherited.stop;
+  const { reason, message } = sight.is === "done" ? outcomeOf(sight.object, inherited, wasPaused) : (cause ?? {});
+  pass.update(node, { reason, message, faultEndTime: faultStartTime && timeText(inherited.now) });
   return true;
 }
 
 /** It ends by the deadline of its own accord, so that the fault does too, with or without a controller. */
-function made(node: Node, pass: Pass, { now }: Frame, deadline: number): KubeObject {
+function made(node: Node, pass: Pass, { now }: Inherited, deadline: number): KubeObject {
   const { workflow, maxDurationMs } = pass.scene;
   const { template, written, name, deadlineMs } = node;
   const kind = template.templateType;
@@ -60,7 +60,7 @@ function made(node: Node, pass: Pass, { now }: Frame, deadline: number): KubeObj
   return { ...child, metadata: { ...metadata, finalizers: [finalizer] } };
 }
 
-function observe(node: Node, pass: Pass, { now }: Frame, child: Child): void {
+function observe(node: Node, pass: Pass, { now }: Inherited, child: Child): void {
   const step = pass.step(node);
   const { state, hits, injectedCount, targets } = child.status ?? {};
   const hasBeenOn = Boolean(injectedCount) || state === "Running";
@@ -81,12 +81,12 @@ function troubleOf(child: Child): string | undefined {
   return problem && `${problem.reason}: ${problem.message}`;
 }
 
-function outcomeOf(child: Child, frame: Frame, wasPaused = false): Outcome {
+function outcomeOf(child: Child, inherited: Inherited, wasPaused = false): Outcome {
   const { hits, injectedCount = 0 } = child.status ?? {};
   const trouble = troubleOf(child);
   if (trouble?.startsWith("InvalidSpec")) return { reason: "CannotStart", message: trouble };
   if (isCutShort(child)) {
-    if (frame.stop && isAborted(frame)) return frame.stop;
+    if (inherited.stop && isAborted(inherited)) return inherited.stop;
     return { reason: "EndedEarly", message: "its fault was ended before its time" };
   }
   if (wasPaused) return { reason: "Paused", message: "its fault was paused for part of its time" };

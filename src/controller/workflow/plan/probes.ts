@@ -7,7 +7,7 @@ import { hasResults, outcomeOf } from "./check-step.js";
 import { durationOf, follow, type Sight } from "./child.js";
 import type { Outcome } from "./outcome.js";
 import type { Pass } from "./pass.js";
-import { isAborted, type Frame } from "./scene.js";
+import { isAborted, type Inherited } from "./scene.js";
 import type { Moment, Node, ProbeCheck } from "./tree.js";
 
 /** How far the checks of one moment have come, all of them. */
@@ -30,7 +30,7 @@ export class Probing {
   constructor(
     private readonly node: Node,
     private readonly pass: Pass,
-    private readonly frame: Frame,
+    private readonly inherited: Inherited,
   ) {}
 
   /** A check is running, or is being made. */
@@ -44,7 +44,7 @@ export class Probing {
       const check = checks.find((each) => each.moment === moment);
       if (!check) continue;
       const sight = this.#follow(probe, check, cue, this.pass.step(this.node).probes?.[at]);
-      const outcome = outcomeOf(sight, this.frame);
+      const outcome = outcomeOf(sight, this.inherited);
       this.#outcomes.set(check.name, outcome);
       this.#isBusy ||= sight.is === "live" || sight.is === "coming";
       progress.haveBegun &&= sight.is !== "absent" && sight.is !== "coming";
@@ -55,14 +55,14 @@ export class Probing {
 
   /** Puts what `run` has seen into the step. A verdict, once given, stays. */
   record(): void {
-    const { node, pass, frame } = this;
+    const { node, pass, inherited } = this;
     const probes = pass.step(node).probes?.map((old, at): ProbeStatus => {
       const all = node.probes[at]?.checks.map(({ name }) => name) ?? [];
       const made = all.filter((name) => old.checks?.includes(name) === true || pass.scene.children.has(name));
       const probe = { ...old, checks: made.length > 0 ? made : undefined };
       if (old.verdict) return probe;
       const outcomes = all.map((name) => this.#outcomes.get(name));
-      const failure = outcomes.find((outcome) => outcome?.reason && outcome !== frame.stop);
+      const failure = outcomes.find((outcome) => outcome?.reason && outcome !== inherited.stop);
       if (!failure) return outcomes.every((each) => each && !each.reason) ? { ...probe, verdict: "Passed" } : probe;
       pass.mustSave ||= failure.reason !== "CheckFailed";
       return { ...probe, verdict: "Failed", message: pass.shortened(failure.message ?? "") };
@@ -71,16 +71,16 @@ export class Probing {
   }
 
   #follow(probe: Probe, { name, moment }: ProbeCheck, cue: Cue, status: ProbeStatus | undefined): Sight<StatusCheck> {
-    const { node, pass, frame } = this;
+    const { node, pass, inherited } = this;
     // Results from after the fault must not add up to a pass, so OnChaos waits for its first only.
-    const isReady = hasResults(pass, name, moment === "throughout" && !frame.stop ? probe.successThreshold : 1);
+    const isReady = hasResults(pass, name, moment === "throughout" && !inherited.stop ? probe.successThreshold : 1);
     const onTime = cue.isTimeUp && isReady ? { isPlanned: true } : undefined;
-    return follow<StatusCheck>(pass, node, frame, {
+    return follow<StatusCheck>(pass, node, inherited, {
       kind: "StatusCheck",
       name,
       wasMade: status?.checks?.includes(name) ?? false,
-      isDue: cue.isDue && !isAborted(frame),
-      ending: isAborted(frame) ? { isPlanned: false } : onTime,
+      isDue: cue.isDue && !isAborted(inherited),
+      ending: isAborted(inherited) ? { isPlanned: false } : onTime,
       make: () => childOf(pass.scene.workflow, { kind: "StatusCheck", name, spec: specOf(probe, moment) }),
     });
   }

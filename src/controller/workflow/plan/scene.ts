@@ -40,7 +40,7 @@ export type Action =
   | { do: "conclude"; object: KubeObject; node: Node; exitCode: number };
 
 /** What a step inherits from those above it. */
-export interface Frame {
+export interface Inherited {
   now: number;
   /** The nearest above it, as a time. */
   deadline: number;
@@ -54,6 +54,6 @@ export interface Frame {
   isDismissed?: boolean;
 }
 
-export function isAborted({ stop }: Frame): boolean {
+export function isAborted({ stop }: Inherited): boolean {
   return stop !== undefined && stop.reason !== "DeadlineExceeded";
 }

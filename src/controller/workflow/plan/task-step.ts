@@ -8,7 +8,7 @@ import type { Task } from "../task/spec.js";
 import { deletionOf, followOwn } from "./child.js";
 import type { Outcome } from "./outcome.js";
 import type { Pass } from "./pass.js";
-import { isAborted, type Frame } from "./scene.js";
+import { isAborted, type Inherited } from "./scene.js";
 import type { Node } from "./tree.js";
 
 type Answer = Outcome & { exitCode?: number; taken?: number[] };
@@ -20,8 +20,8 @@ const lastWordMs = 5000;
 const optIn = { patienceMs: 5000, everyMs: 250 };
 
 /** Whether the step now has its `branches`. */
-export function advanceTask(node: Node, pass: Pass, frame: Frame): boolean {
-  const answer = answerOf(node, pass, frame);
+export function advanceTask(node: Node, pass: Pass, inherited: Inherited): boolean {
+  const answer = answerOf(node, pass, inherited);
   if (!answer) return false;
   const { taken = [], exitCode, reason, message } = answer;
   const branches = node.children.filter((_, at) => taken.includes(at)).map(({ index }) => String(index));
@@ -31,41 +31,41 @@ export function advanceTask(node: Node, pass: Pass, frame: Frame): boolean {
   return true;
 }
 
-function answerOf(node: Node, pass: Pass, frame: Frame): Answer | undefined {
+function answerOf(node: Node, pass: Pass, inherited: Inherited): Answer | undefined {
   const { workflow, isOptedIn, maxDurationMs } = pass.scene;
   const task = node.template.task as Task;
-  const limitMs = Math.max(1, Math.min(frame.deadline - frame.now, maxDurationMs));
-  const sight = followOwn<Pod>(pass, node, frame, {
+  const limitMs = Math.max(1, Math.min(inherited.deadline - inherited.now, maxDurationMs));
+  const sight = followOwn<Pod>(pass, node, inherited, {
     kind: "Pod",
-    isDue: !frame.stop && isOptedIn,
-    ending: frame.stop && { isPlanned: false },
+    isDue: !inherited.stop && isOptedIn,
+    ending: inherited.stop && { isPlanned: false },
     make: () => taskPod({ workflow, name: node.name, task, limitMs }),
   });
-  if (sight.is === "broken") return frame.stop ?? sight;
+  if (sight.is === "broken") return inherited.stop ?? sight;
   if (sight.is === "coming") return undefined;
-  if (sight.is === "absent") return frame.stop ?? (isOptedIn ? undefined : awaitOptIn(node, pass, frame));
+  if (sight.is === "absent") return inherited.stop ?? (isOptedIn ? undefined : awaitOptIn(node, pass, inherited));
 
   const pod = sight.object;
   // The exit code of a task that was told to stop is no answer, even if it is 0.
   if (pod.metadata?.deletionTimestamp) {
-    const isGivenUp = pass.hasCome(Date.parse(pod.metadata.deletionTimestamp) + lastWordMs, frame.now);
-    return isGivenUp ? (frame.stop ?? deletionOf("Pod", node.name)) : undefined;
+    const isGivenUp = pass.hasCome(Date.parse(pod.metadata.deletionTimestamp) + lastWordMs, inherited.now);
+    return isGivenUp ? (inherited.stop ?? deletionOf("Pod", node.name)) : undefined;
   }
-  const judgement = judgeTask(pod, task, frame.now);
+  const judgement = judgeTask(pod, task, inherited.now);
   if (judgement.state === "done") {
     const isMoot =
-      isAborted(frame) && !pass.scene.taskResults.has(node.name) && readsStdout(node.template.conditionalBranches);
+      isAborted(inherited) && !pass.scene.taskResults.has(node.name) && readsStdout(node.template.conditionalBranches);
     // A log that is slow to come must not hold up an abort.
-    return isMoot ? frame.stop : concluded(node, pass, pod, judgement.exitCode);
+    return isMoot ? inherited.stop : concluded(node, pass, pod, judgement.exitCode);
   }
-  if (frame.stop) return sight.is === "done" ? frame.stop : undefined;
+  if (inherited.stop) return sight.is === "done" ? inherited.stop : undefined;
   if (judgement.state === "failed") return judgement;
-  if (judgement.state === "starting") pass.hasCome(frame.now + judgement.againInMs, frame.now);
+  if (judgement.state === "starting") pass.hasCome(inherited.now + judgement.againInMs, inherited.now);
   pass.update(node, { message: judgement.state === "starting" ? judgement.message : undefined });
   return undefined;
 }
 
-function awaitOptIn(node: Node, pass: Pass, { now }: Frame): Answer | undefined {
+function awaitOptIn(node: Node, pass: Pass, { now }: Inherited): Answer | undefined {
   const givenUpAt = Date.parse(pass.step(node).startTime ?? "") + optIn.patienceMs;
   if (!pass.hasCome(Math.min(givenUpAt, now + optIn.everyMs), now)) return undefined;
   const remedy = `label it ${namespaceLabel.key}=${namespaceLabel.value}`;

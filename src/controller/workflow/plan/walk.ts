@@ -6,32 +6,32 @@ import { noteChild } from "./child.js";
 import { advanceFault } from "./fault-step.js";
 import { gravest, verdictOf, type Outcome } from "./outcome.js";
 import type { Pass } from "./pass.js";
-import { isAborted, type Frame, type Why } from "./scene.js";
+import { isAborted, type Inherited, type Why } from "./scene.js";
 import { percentageOf } from "./score.js";
 import { advanceTask } from "./task-step.js";
 import { isCompanion, isScored, type Node } from "./tree.js";
 
 /** Gives the outcome once the step is over. */
-type Advance = (node: Node, pass: Pass, frame: Frame) => Outcome | undefined;
+type Advance = (node: Node, pass: Pass, inherited: Inherited) => Outcome | undefined;
 
 /** A new leader learns these again from the children. */
 const derivable = [undefined, "ProbeFailed", "NoHits", "CheckFailed"];
 
 /** Whether the step is final. */
-export function walk(node: Node, pass: Pass, frame: Frame): boolean {
-  if (pass.step(node).state === "Pending") begin(node, pass, frame);
+export function walk(node: Node, pass: Pass, inherited: Inherited): boolean {
+  if (pass.step(node).state === "Pending") begin(node, pass, inherited);
   if (pass.step(node).state !== "Running") return isFinal(pass.step(node));
-  noteChild(node, pass, frame);
-  const outcome = (advances[node.template.templateType] ?? advanceFault)(node, pass, frame);
+  noteChild(node, pass, inherited);
+  const outcome = (advances[node.template.templateType] ?? advanceFault)(node, pass, inherited);
   if (!outcome) return false;
-  const { reason = reasonFromBelow(node, pass, frame), message } = outcome;
-  const percentage = frame.isForfeit ? 0 : percentageOf({ reason, probes: pass.step(node).probes });
+  const { reason = reasonFromBelow(node, pass, inherited), message } = outcome;
+  const percentage = inherited.isForfeit ? 0 : percentageOf({ reason, probes: pass.step(node).probes });
   pass.update(node, {
     state: "Finished",
     verdict: verdictOf(reason),
     reason,
     message,
-    endTime: timeText(frame.now),
+    endTime: timeText(inherited.now),
     probeSuccessPercentage: isScored(node) ? percentage : undefined,
   });
   pass.mustSave ||= !derivable.includes(outcome.reason);
@@ -39,22 +39,22 @@ export function walk(node: Node, pass: Pass, frame: Frame): boolean {
 }
 
 /** It comes with no message, which marks it as another step's. */
-function reasonFromBelow({ index, last }: Node, pass: Pass, frame: Frame): WorkflowReason | undefined {
-  const abort = last > index && isAborted(frame) ? frame.stop : undefined;
+function reasonFromBelow({ index, last }: Node, pass: Pass, inherited: Inherited): WorkflowReason | undefined {
+  const abort = last > index && isAborted(inherited) ? inherited.stop : undefined;
   return (gravest(pass.steps.slice(index + 1, last + 1)) ?? abort)?.reason;
 }
 
-function begin(node: Node, pass: Pass, frame: Frame): void {
+function begin(node: Node, pass: Pass, inherited: Inherited): void {
   const born = pass.firstBirth(node.index, node.last);
-  const hasBegun = born < Infinity || frame.isOvertaken;
-  if (frame.stop && !hasBegun) skip(node, pass, frame, frame.stop);
+  const hasBegun = born < Infinity || inherited.isOvertaken;
+  if (inherited.stop && !hasBegun) skip(node, pass, inherited, inherited.stop);
   else if (hasBegun || !pass.isPaused) {
-    pass.update(node, { state: "Running", startTime: timeText(Math.min(frame.now, born)) });
+    pass.update(node, { state: "Running", startTime: timeText(Math.min(inherited.now, born)) });
   }
 }
 
-function skip(node: Node, pass: Pass, frame: Frame, why: Why): void {
-  const counts = why.reason !== "BranchNotTaken" || frame.isForfeit;
+function skip(node: Node, pass: Pass, inherited: Inherited, why: Why): void {
+  const counts = why.reason !== "BranchNotTaken" || inherited.isForfeit;
   for (const each of pass.scene.nodes.slice(node.index, node.last + 1)) {
     if (isFinal(pass.step(each))) continue;
     pass.update(each, { state: "Skipped", ...why, probeSuccessPercentage: counts && isScored(each) ? 0 : undefined });
@@ -63,46 +63,46 @@ function skip(node: Node, pass: Pass, frame: Frame, why: Why): void {
 }
 
 /** For the steps beneath one whose deadline counts from its start. */
-function within(node: Node, pass: Pass, frame: Frame): Frame {
+function within(node: Node, pass: Pass, inherited: Inherited): Inherited {
   const own = Date.parse(pass.step(node).startTime ?? "") + node.deadlineMs;
   const message = `the deadline of ${node.template.name} passed first`;
   const late: Why = { reason: "DeadlineExceeded", message };
-  const stop = frame.stop ?? (pass.hasCome(own, frame.now) ? late : undefined);
-  return { ...frame, deadline: Math.min(frame.deadline, own), stop };
+  const stop = inherited.stop ?? (pass.hasCome(own, inherited.now) ? late : undefined);
+  return { ...inherited, deadline: Math.min(inherited.deadline, own), stop };
 }
 
 const serial: Advance = (node, pass, outer) => {
-  const frame = within(node, pass, outer);
+  const inherited = within(node, pass, outer);
   for (const child of node.children) {
     if (isFinal(pass.step(child))) continue;
     const next = pass.firstBirth(child.last + 1, node.last);
-    const past = { ...frame, now: Math.min(frame.now, next), stop: undefined, isOvertaken: true };
-    if (!walk(child, pass, next < Infinity ? past : frame)) return undefined;
+    const past = { ...inherited, now: Math.min(inherited.now, next), stop: undefined, isOvertaken: true };
+    if (!walk(child, pass, next < Infinity ? past : inherited)) return undefined;
   }
   return {};
 };
 
-function walkAll(nodes: Node[], pass: Pass, frame: Frame): boolean {
-  return nodes.map((node) => walk(node, pass, frame)).every(Boolean);
+function walkAll(nodes: Node[], pass: Pass, inherited: Inherited): boolean {
+  return nodes.map((node) => walk(node, pass, inherited)).every(Boolean);
 }
 
-function sideBySide(nodes: Node[], pass: Pass, frame: Frame): Outcome | undefined {
+function sideBySide(nodes: Node[], pass: Pass, inherited: Inherited): Outcome | undefined {
   const others = nodes.filter((node) => !isCompanion(node));
-  const areOver = walkAll(others, pass, frame);
+  const areOver = walkAll(others, pass, inherited);
   const isDismissed = areOver && others.length > 0;
-  return walkAll(nodes.filter(isCompanion), pass, { ...frame, isDismissed }) && areOver ? {} : undefined;
+  return walkAll(nodes.filter(isCompanion), pass, { ...inherited, isDismissed }) && areOver ? {} : undefined;
 }
 
-const suspend: Advance = (node, pass, frame) => {
-  if (isAborted(frame)) return frame.stop;
-  return frame.isOvertaken || within(node, pass, frame).stop ? {} : undefined;
+const suspend: Advance = (node, pass, inherited) => {
+  if (isAborted(inherited)) return inherited.stop;
+  return inherited.isOvertaken || within(node, pass, inherited).stop ? {} : undefined;
 };
 
 const task: Advance = (node, pass, outer) => {
-  const frame = within(node, pass, outer);
-  if (!pass.step(node).branches && !advanceTask(node, pass, frame)) return undefined;
+  const inherited = within(node, pass, outer);
+  if (!pass.step(node).branches && !advanceTask(node, pass, inherited)) return undefined;
   const { branches = [], reason, message, exitCode } = pass.step(node);
-  const below = { ...frame, isForfeit: frame.isForfeit === true || reason !== undefined };
+  const below = { ...inherited, isForfeit: inherited.isForfeit === true || reason !== undefined };
   const taken = node.children.filter(({ index }) => branches.includes(String(index)));
   const how = exitCode === undefined ? "gave no answer" : "did not choose it";
   for (const branch of node.children.filter((child) => !taken.includes(child))) {
@@ -113,7 +113,7 @@ const task: Advance = (node, pass, outer) => {
 
 const advances: Record<string, Advance> = {
   Serial: serial,
-  Parallel: (node, pass, frame) => sideBySide(node.children, pass, within(node, pass, frame)),
+  Parallel: (node, pass, inherited) => sideBySide(node.children, pass, within(node, pass, inherited)),
   Suspend: suspend,
   Task: task,
   StatusCheck: advanceCheck,

@@ -1,6 +1,6 @@
 // An API server in memory, and a controller that can die between any two effects.
 import { isDeepStrictEqual } from "node:util";
-import { Families } from "../../../../../src/controller/workflow/run/families.js";
+import { Households } from "../../../../../src/controller/workflow/run/households.js";
 import { ApiError, UnreachableError } from "../../../../../src/kube/errors.js";
 import { epoch } from "../../../experiment/support/time.js";
 import { conclude, isOn, isRefused, nextStatus } from "./children.js";
@@ -58,7 +58,7 @@ export class World {
   }
 
   drain() {
-    return this.#leader.families.drain();
+    return this.#leader.households.drain();
   }
 
   async until(isDone, seconds = 600) {
@@ -92,7 +92,7 @@ export class World {
     for (let passes = 0; leader === this.#leader && leader.isDue; await settle()) {
       if (passes++ > 1000) throw new Error("the controller spins");
       leader.isDue = false;
-      leader.alarm = this.now + (leader.families.pass("shop/uid-day") ?? Infinity);
+      leader.alarm = this.now + (leader.households.pass("shop/uid-day") ?? Infinity);
     }
   }
 
@@ -103,7 +103,7 @@ export class World {
       const [before, now] = [cache.get(name), this.objects.get(name)];
       cache.set(name, now);
       leader.stale.delete(name);
-      leader.families.changed(now, before);
+      leader.households.changed(now, before);
     };
     const call = (verb, effect) => async (object, value) => {
       const mishap = leader === this.#leader ? this.mishap(verb) : "unsent";
@@ -118,7 +118,7 @@ export class World {
       leader.see(object.metadata.name);
     };
     const store = Object.fromEntries(Object.entries(this.#api).map(([verb, effect]) => [verb, call(verb, effect)]));
-    leader.families = new Families({
+    leader.households = new Households({
       store,
       conclude: async (...asked) => {
         if (this.logError) throw this.logError;

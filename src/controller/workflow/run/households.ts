@@ -1,11 +1,11 @@
 import type { KubeObject } from "../../../api/kubernetes.js";
 import { workflowUidOf } from "../plan/marks.js";
-import { Family } from "./family.js";
+import { Household } from "./household.js";
 import type { Ports } from "./ports.js";
 
 /** Sorts the objects that watches tell of by their run. */
-export class Families {
-  readonly #families = new Map<string, Family>();
+export class Households {
+  readonly #households = new Map<string, Household>();
   #isDraining = false;
 
   constructor(private readonly ports: Ports) {}
@@ -17,19 +17,19 @@ export class Families {
 
   /** Returns after how many milliseconds to come again. */
   pass(key: string): number | undefined {
-    const family = this.#families.get(key);
-    const wakeAt = family?.advance(this.#isDraining) ?? Infinity;
-    if (family?.isEmpty) this.#families.delete(key);
+    const household = this.#households.get(key);
+    const wakeAt = household?.advance(this.#isDraining) ?? Infinity;
+    if (household?.isEmpty) this.#households.delete(key);
     return wakeAt < Infinity ? Math.max(0, wakeAt - this.ports.clock.timeOfDay()) : undefined;
   }
 
   /** Starts nothing more, and saves what has been done. */
   async drain(): Promise<void> {
     this.#isDraining = true;
-    const draining = [...this.#families.values()].map(async (family) => {
-      await family.settled();
-      family.advance(true);
-      await family.settled();
+    const draining = [...this.#households.values()].map(async (household) => {
+      await household.settled();
+      household.advance(true);
+      await household.settled();
     });
     await Promise.all(draining);
   }
@@ -41,10 +41,10 @@ export class Families {
     if (run === undefined) return;
     // With the namespace in the key, no label in another one can speak for a run.
     const key = `${namespace}/${run}`;
-    const family = this.#families.get(key) ?? new Family(key, this.ports);
-    this.#families.set(key, family);
-    if (isWorkflow) family.workflow = present;
-    else family.setChild(name, present);
+    const household = this.#households.get(key) ?? new Household(key, this.ports);
+    this.#households.set(key, household);
+    if (isWorkflow) household.workflow = present;
+    else household.setChild(name, present);
     this.ports.wake(key);
   }
 }

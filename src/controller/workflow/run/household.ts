@@ -15,7 +15,7 @@ import { WorkflowRun } from "./run.js";
 const mostCalls = 2;
 
 /** A workflow and the children that bear its UID. Either can be there without the other. */
-export class Family {
+export class Household {
   workflow: Workflow | undefined;
   readonly #children = new Map<string, KubeObject>();
   readonly #held = new Map<string, KubeObject>();
