@@ -11,7 +11,7 @@ import { isRefusal } from "../../kube/errors.js";
 import { YamlError } from "../../yaml/error.js";
 import { readDocuments } from "../../yaml/read.js";
 
-interface Created {
+export interface Created {
   kind: string;
   namespace: string;
   name: string;
