@@ -109,6 +109,17 @@ describeOnNode("a workflow", () => {
     });
   });
 
+  it.concurrent("keeps the pod of a Task that has failed, so that its log can be read", async () => {
+    await start("logged", task("job", "sleep 3; echo bad; exit 1"));
+    expect(await finished("logged")).toMatchObject({ verdict: "Failed" });
+    await eventually(async () => {
+      const pods = await childrenOf("logged", "pods");
+      expect(pods).toMatchObject([{ status: { phase: "Failed" } }]);
+      expect(pods[0].metadata).not.toHaveProperty("finalizers");
+    });
+    expect(await shop.kubectl("logs", "-l", "chaos-mesh.org/workflow=logged")).toBe("bad\n");
+  });
+
   it.concurrent("fails with the reason when a Task's image does not exist, and leaves no pod", async () => {
     const missing = container("main", "true", { image: "test.local/no-such-image:1", imagePullPolicy: "Never" });
     await start("imageless", step("job", "Task", { task: { container: missing } }));

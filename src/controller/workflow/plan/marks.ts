@@ -21,9 +21,16 @@ export function birthOf({ metadata, status }: Experiment): number {
 /** It does nothing any more, and no fault of its is on. */
 export function isDone(child: KubeObject): boolean {
   const { deletionTimestamp, finalizers = [] } = child.metadata ?? {};
-  if (child.kind === "Pod") return ["Succeeded", "Failed"].includes((child as Pod).status?.phase ?? "");
+  if (child.kind === "Pod") return hasExited(child);
   const isFinished = (child as Experiment).status?.state === "Finished";
   return isFinished || (deletionTimestamp !== undefined && !finalizers.includes(finalizer));
+}
+
+/** The kubelet reports the phase a second or two after the last container's exit. */
+function hasExited({ spec, status }: Pod): boolean {
+  if (["Succeeded", "Failed"].includes(status?.phase ?? "")) return true;
+  const exited = status?.containerStatuses?.filter(({ state }) => state?.terminated) ?? [];
+  return spec?.restartPolicy === "Never" && exited.length === spec.containers?.length;
 }
 
 export function endMarks(isPlanned: boolean): StringMap {
