@@ -22,7 +22,7 @@ describe("chaosfs", () => {
   it.each(["-h", "-help", "--help"])("ends its help with an example for %s", (line) => {
     expect(chaosfs(line)).toMatchObject({
       status: 0,
-      stdout: expect.stringMatching(/Example:\n {2}chaosfs -original/),
+      stdout: expect.stringMatching(/Example:\n {2}mkdir .*\n {2}chaosfs -original/),
     });
   });
 

@@ -1,4 +1,5 @@
 // A proxy on loopback, and peers that send and expect exact bytes. All of it is closed after each test.
+import assert from "node:assert";
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import { HttpProxy, type Accepted, type Route } from "../../../src/agent/http/proxy.js";
@@ -60,7 +61,8 @@ export class Peer {
   /** Expects exactly these bytes next. */
   async gets(text: string) {
     const hasAll = () => this.received.length >= text.length || !text.startsWith(this.received) || this.ending;
-    await until(() => expect(hasAll()).toBeTruthy(), { seconds: 15, everyMs: 1 });
+    // A failing `expect` each millisecond, for many peers, would starve the proxy that shares this thread.
+    await until(() => assert.ok(hasAll(), "the bytes have not all come"), { everyMs: 1 });
     expect(this.received.slice(0, text.length)).toBe(text);
     this.received = this.received.slice(text.length);
   }
