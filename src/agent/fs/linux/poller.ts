@@ -12,9 +12,18 @@ const streamMs = 0.3;
 const displacedMs = 1;
 const displacedRestMs = 50;
 
+/**
+ * The most requests that are awaited without a poll after polls have found nothing. On a crowded host, the caller's
+ * virtual core may not run until this one sleeps.
+ */
+const mostSkipped = 64;
+
 /** Waits for requests. In a stream of them it polls before it sleeps, since a wake-up costs more than most requests. */
 export class Poller {
   private isStreaming = false;
+  /** Doubled by a poll in vain, and halved by one that pays. */
+  private backoff = 0;
+  private toSkip = 0;
   private restsUntil = availableParallelism() > 1 ? 0 : Infinity;
 
   constructor(private readonly epoll: number) {}
@@ -22,7 +31,8 @@ export class Poller {
   /** The next readable descriptor, or undefined if the time ran out. */
   next(timeoutMs: number): number | undefined {
     const start = performance.now();
-    const polled = this.isStreaming && start > this.restsUntil ? this.poll(start) : undefined;
+    const isWorthPolling = this.isStreaming && start > this.restsUntil && this.toSkip-- <= 0;
+    const polled = isWorthPolling ? this.poll(start) : undefined;
     const fd = polled ?? nextReadable(this.epoll, timeoutMs);
     this.isStreaming = performance.now() - start < streamMs;
     return fd;
@@ -31,12 +41,17 @@ export class Poller {
   private poll(start: number): number | undefined {
     for (let now = start; now < start + pollMs;) {
       const fd = nextReadable(this.epoll, 0);
-      if (fd !== undefined) return fd;
+      if (fd !== undefined) {
+        // One that was there already says nothing.
+        if (now > start) this.backoff >>= 1;
+        return fd;
+      }
       // The caller may be waiting for this very core.
       libc.schedYield();
       now = performance.now();
       if (now > start + displacedMs) this.restsUntil = now + displacedRestMs;
     }
+    this.toSkip = this.backoff = Math.min(2 * this.backoff + 1, mostSkipped);
     return undefined;
   }
 }
