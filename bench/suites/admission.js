@@ -43,7 +43,7 @@ export default async function* (scope) {
 
 /** By count, since the compiler optimises what has run often; but a busy machine is not waited for. */
 async function warmUp(run) {
-  for (let sent = 0, round = 0; sent < 20_000 && round < 5; round++) sent += (await run()).requests;
+  for (let sent = 0, round = 0; sent < 60_000 && round < 15; round++) sent += (await run()).requests;
 }
 
 async function load(scope, server, body) {
