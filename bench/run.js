@@ -3,6 +3,7 @@
 // atMost? }. A target is for the ratio to the baseline where there is one, and for the value otherwise.
 import { cpus, loadavg, release, totalmem } from "node:os";
 import { formatTable } from "../dist/cli/common/output.js";
+import { watchSteal } from "./support/measure.js";
 import { onNode } from "./support/node.js";
 import { Unavailable, withScope } from "./support/scope.js";
 
@@ -43,6 +44,7 @@ function rowOf({ name, unit, value, baseline, atLeast, atMost }) {
 async function runSuite(name) {
   const { default: suite } = await suites[name]();
   const rows = [];
+  const stolen = process.platform === "linux" ? watchSteal() : () => 0;
   try {
     await withScope(async (scope) => {
       for await (const figure of suite(scope)) rows.push(rowOf(figure));
@@ -53,6 +55,7 @@ async function runSuite(name) {
   }
   const heads = [name.toUpperCase(), "FIGURE", "BASELINE", "RATIO", "TARGET", "RESULT"];
   if (rows.length > 0) console.log(`\n${formatTable(heads, rows)}`);
+  if (stolen() > 0.05) console.log(`The host took ${Math.round(100 * stolen())}% of the time, so expect noise.`);
   if (rows.some((row) => row.at(-1) === "MISS")) process.exitCode = 1;
 }
 

@@ -2,7 +2,7 @@
 import { fileURLToPath } from "node:url";
 import { catalog, review, serial } from "../support/inputs.js";
 import { cpuSecondsOf, inTurns, median } from "../support/measure.js";
-import { call, checkInjected, onFirstCore, startServer, startWebhook } from "../support/servers.js";
+import { call, checkInjected, onFirstCore, startServer, startWebhook, withPodHeap } from "../support/servers.js";
 import { needWrk, sendPods } from "../support/wrk.js";
 
 const bareServer = fileURLToPath(new URL("../support/bare-server.js", import.meta.url));
@@ -14,10 +14,12 @@ export default async function* (scope) {
   needWrk();
   const small = await startWebhook(scope, catalog(), onFirstCore);
   const large = await startWebhook(scope, catalog({ templates: 1000 }), onFirstCore);
+  const asPod = await startWebhook(scope, catalog(), [...onFirstCore, ...withPodHeap]);
   const bare = await startServer(scope, [...onFirstCore, process.execPath, bareServer, scope.folder]);
   const cases = [
     [small, review()],
     [large, review()],
+    [asPod, review()],
     [small, unlike],
     [bare, review()],
   ];
@@ -27,8 +29,8 @@ export default async function* (scope) {
         load(scope, server, body),
   );
   for (const run of loads) await warmUp(run);
-  const [one, thousand, varied, baseline] = await inTurns(5, loads);
-  for (const { url, requests } of [small, large]) checkInjected(await call(scope, `${url}/metrics`), requests);
+  const [one, thousand, limited, varied, baseline] = await inTurns(5, loads);
+  for (const { url, requests } of [small, large, asPod]) checkInjected(await call(scope, `${url}/metrics`), requests);
 
   const figure = (runs, key) => {
     const [value, bareValue] = [runs, baseline].map((results) => median(results.map((result) => result[key])));
@@ -36,6 +38,7 @@ export default async function* (scope) {
   };
   yield { name: "rate", unit: "/s", ...figure(one, "rate"), atLeast: 0.6 };
   yield { name: "rate with 1,000 templates", unit: "/s", ...figure(thousand, "rate"), atLeast: 0.6 };
+  yield { name: "rate with a pod's heap", unit: "/s", ...figure(limited, "rate"), atLeast: 0.6 };
   yield { name: "rate with no two patches alike", unit: "/s", ...figure(varied, "rate") };
   yield { name: "CPU time a request", unit: "us", ...figure(one, "cpuUs") };
   yield { name: "99th percentile, 32 connections", unit: "ms", ...figure(one, "p99Ms") };

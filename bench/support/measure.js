@@ -25,6 +25,16 @@ export function cpuSecondsOf(pid) {
   return (Number(fields[11]) + Number(fields[12])) / 100;
 }
 
+/** Gives a function that tells which share of the time since then the host has kept from this virtual machine. */
+export function watchSteal() {
+  const ticks = () => readFileSync("/proc/stat", "utf8").split(/\s+/, 9).slice(1).map(Number);
+  const before = ticks();
+  return () => {
+    const spent = ticks().map((count, index) => count - before[index]);
+    return spent.at(-1) / spent.reduce((sum, count) => sum + count);
+  };
+}
+
 /** A size in a process's status, such as VmHWM, the most that it has had resident. */
 export function megabytesOf(pid, name) {
   return (1024 * new RegExp(`${name}:\\s*(\\d+) kB`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1e6;

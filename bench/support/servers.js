@@ -9,6 +9,8 @@ import { shipped } from "../../dist/api/release.js";
 
 export const pillion = [process.execPath, shipped("dist/cli/pillion.js")];
 export const onFirstCore = ["taskset", "--cpu-list", "0"];
+/** Node sizes its heaps by the memory that it may use. Node 24 chooses these under the webhook's limit of 512 MiB. */
+export const withPodHeap = ["env", "NODE_OPTIONS=--max-semi-space-size=1 --max-old-space-size=256"];
 
 /** Runs a server until the scope ends, with its log in a file as a container's is. Resolves when it is ready. */
 export async function startServer(scope, [program, ...args]) {
