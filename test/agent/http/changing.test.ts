@@ -252,7 +252,9 @@ describe("a JSON patch", () => {
     const almost = ok(" ".repeat(2 ** 20)).slice(0, -1);
     const wires = [];
     while (wires.length < 17) wires.push(await connect());
-    await Promise.all(wires.map(({ up, down }) => up(get()).then(() => down(almost))));
+    // Its beginning shows that a body was let go. Linux may take many seconds over the rest of such a burst on loopback,
+    // where the window can stay below one segment.
+    await Promise.all(wires.map(({ up, down }) => up(get()).then(() => down(almost, almost.slice(0, 1000)))));
     expect(counts().warnings?.join()).toMatch(/too many were arriving.*took too long/);
   });
 });
