@@ -21,6 +21,11 @@ export class Commands {
     return message.replace(/\bkubectl(?= (describe|get|label) )/g, () => this.kubectl());
   }
 
+  /** JSON in which each string has been through `aim`. */
+  aimInJson(value: unknown, indent?: number): string {
+    return JSON.stringify(value, (_, part: unknown) => (typeof part === "string" ? this.aim(part) : part), indent);
+  }
+
   #choice(contextFlag: string): string[] {
     const { kubeconfig, context } = this.cluster;
     return [...(kubeconfig ? ["--kubeconfig", kubeconfig] : []), ...(context ? [contextFlag, context] : [])];

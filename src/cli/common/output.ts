@@ -6,8 +6,7 @@ import type { ClusterChoice } from "../../kube/kubeconfig.js";
 /** Prints a result that tells of a cluster, as JSON or as `text`, with its remedies aimed at that cluster. */
 export function printAimed(flags: ClusterChoice & { output: string }, result: unknown, text: string): void {
   const commands = new Commands(flags);
-  const aimed = (_: string, value: unknown): unknown => (typeof value === "string" ? commands.aim(value) : value);
-  if (flags.output === "json") console.log(JSON.stringify(result, aimed, 2));
+  if (flags.output === "json") console.log(commands.aimInJson(result, 2));
   else if (text) console.log(commands.aim(text));
 }
 
