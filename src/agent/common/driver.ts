@@ -14,6 +14,8 @@ export interface Counts {
   warnings?: string[];
 }
 
+export const noCounts: Readonly<Counts> = { matched: 0, hits: 0 };
+
 /**
  * Carries out one kind of fault. The registry owns ids and time: it passes only checked rules, and never starts an
  * `apply` or a `recover` while another is under way for the same id.

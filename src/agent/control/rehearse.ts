@@ -1,7 +1,7 @@
 import type { Clock } from "../../api/clock.js";
 import { toTime } from "../../rpc/messages.js";
 import { agentService } from "../../rpc/services.js";
-import type { Counts } from "../common/driver.js";
+import { noCounts } from "../common/driver.js";
 import { Registry } from "./registry.js";
 
 /**
@@ -10,8 +10,7 @@ import { Registry } from "./registry.js";
  */
 export async function rehearse(familyNames: string[], clock: Clock): Promise<void> {
   const { requestSerialize, requestDeserialize, responseSerialize } = agentService.Apply;
-  const counts = (): Counts => ({ matched: 0, hits: 0 });
-  const driver = { apply: () => Promise.resolve(), recover: () => Promise.resolve(counts()), counts };
+  const driver = { apply: () => Promise.resolve(), recover: () => Promise.resolve(noCounts), counts: () => noCounts };
   const registry = new Registry<object>(driver, clock, { info: () => undefined, error: () => undefined });
   for (const name of familyNames) {
     const fault = { [name]: {} };

@@ -1,6 +1,6 @@
 import { InputError } from "../../api/errors.js";
 import type { FaultMessage } from "../../rpc/messages.js";
-import type { Counts, Driver } from "../common/driver.js";
+import { noCounts, type Counts, type Driver } from "../common/driver.js";
 
 type FamilyName = keyof FaultMessage;
 
@@ -28,8 +28,6 @@ interface Holder {
   /** What the id counted under other families. */
   earlier: Counts;
 }
-
-const none: Counts = { matched: 0, hits: 0 };
 
 /** The families of one agent as a single driver, so that they share ids, limits and deadlines. */
 export class Families implements Driver<FamilyRule> {
@@ -80,7 +78,7 @@ export class Families implements Driver<FamilyRule> {
 
   async recover(id: string): Promise<Counts> {
     const holder = this.holders.get(id);
-    if (!holder) return none;
+    if (!holder) return noCounts;
     const counts = await holder.driver.recover(id);
     this.holders.delete(id);
     return sum(holder.earlier, counts);
@@ -88,7 +86,7 @@ export class Families implements Driver<FamilyRule> {
 
   counts(id: string): Counts {
     const holder = this.holders.get(id);
-    return this.leaving.get(id) ?? (holder ? sum(holder.earlier, holder.driver.counts(id)) : none);
+    return this.leaving.get(id) ?? (holder ? sum(holder.earlier, holder.driver.counts(id)) : noCounts);
   }
 
   warningsFor({ family, rule }: FamilyRule): string[] {

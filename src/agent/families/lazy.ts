@@ -1,4 +1,4 @@
-import type { Counts, Driver } from "../common/driver.js";
+import { noCounts, type Counts, type Driver } from "../common/driver.js";
 
 /** Loads a driver at its first fault, so that an agent pays no memory for a family that it never serves. */
 export class LazyDriver<Rule, Loaded extends Driver<Rule> = Driver<Rule>> implements Driver<Rule> {
@@ -20,6 +20,6 @@ export class LazyDriver<Rule, Loaded extends Driver<Rule> = Driver<Rule>> implem
   }
 
   counts(id: string): Counts {
-    return this.loaded?.counts(id) ?? { matched: 0, hits: 0 };
+    return this.loaded?.counts(id) ?? noCounts;
   }
 }
