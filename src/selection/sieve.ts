@@ -2,6 +2,7 @@
 import type { Pod } from "../api/kubernetes.js";
 import { isMirror, isMock, isOptedIn, isProtected, optInCommand } from "../api/pod/bounds.js";
 import type { PassOverReason } from "../api/reasons.js";
+import { isFinished } from "../api/pod/readiness.js";
 import { podIdIn } from "./common/selector.js";
 import type { ClusterView, Target, TargetType } from "./common/target.js";
 
@@ -85,7 +86,7 @@ function whyUnfit(pod: Pod, id: string, { phases, heldPods }: Sieve): Cause | un
   if (isMirror(pod)) return { reason: "MirrorPod", message: "only the mirror of a static pod" };
   if (isMock(pod)) return { reason: "MockPod", message: "the mock of a ServiceHijack" };
   if (pod.metadata?.deletionTimestamp) return { reason: "Terminating", message: "terminating" };
-  if (phase === "Succeeded" || phase === "Failed") return { reason: "Finished", message: "finished" };
+  if (isFinished(pod)) return { reason: "Finished", message: "finished" };
   if (phases.includes(phase) || heldPods.has(id)) return undefined;
   if (phase === "Running") return { reason: "NotSelected", message: "ruled out by selector.podPhaseSelectors" };
   return { reason: "NotRunning", message: `${phase}, not Running` };

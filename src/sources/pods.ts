@@ -1,4 +1,5 @@
 import type { Pod } from "../api/kubernetes.js";
+import { isFinished } from "../api/pod/readiness.js";
 import { paths } from "../kube/paths.js";
 import type { KubeClient } from "../kube/client.js";
 
@@ -8,6 +9,6 @@ export async function* livePods(client: KubeClient, namespace: string | undefine
 }
 
 /** A pod that is over, or going, needs no sidecar. */
-export function isLive({ metadata, status }: Pod): boolean {
-  return !metadata?.deletionTimestamp && status?.phase !== "Succeeded" && status?.phase !== "Failed";
+export function isLive(pod: Pod): boolean {
+  return !pod.metadata?.deletionTimestamp && !isFinished(pod);
 }

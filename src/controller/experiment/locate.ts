@@ -1,6 +1,7 @@
 // From a record to the object that it names. Nothing else in this folder knows how an id is made.
 import { isOptedIn } from "../../api/pod/bounds.js";
 import type { Pod, Service } from "../../api/kubernetes.js";
+import { isFinished } from "../../api/pod/readiness.js";
 import type { Ending, FaultKind } from "../../faults/common/kind.js";
 import { wholeService, type AnyTarget, type ClusterView, type Holder } from "../../selection/common/target.js";
 import type { Entry, Identity } from "./entry.js";
@@ -37,6 +38,6 @@ export async function targetToRecover(
   if (object?.metadata?.uid !== entry.uid) return undefined;
   const target = targetOf(kind, entry, object);
   // A leased fault has ended with its agent. An edit would stay.
-  const hasExited = "pod" in target && ["Succeeded", "Failed"].includes(target.pod.status?.phase ?? "");
+  const hasExited = "pod" in target && isFinished(target.pod);
   return hasExited && ending === "lease" ? undefined : target;
 }

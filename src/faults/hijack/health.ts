@@ -1,6 +1,7 @@
 // What a mock's pod, and the mock itself, tell of it.
 import { get, type IncomingMessage } from "node:http";
 import type { Pod } from "../../api/kubernetes.js";
+import { isFinished } from "../../api/pod/readiness.js";
 import { count, type Count } from "../../mock/count.js";
 import { portOf } from "./mock-pod.js";
 import type { MockPort } from "./port.js";
@@ -15,8 +16,8 @@ const longestAnswer = 1024;
 
 /** Nothing, unless it will never serve this port. */
 export function whyUseless(mock: Pod, { name, containerPort }: MockPort): string | undefined {
-  const { phase, reason = "it has ended" } = mock.status ?? {};
-  if (phase === "Failed" || phase === "Succeeded") return reason;
+  const { reason = "it has ended" } = mock.status ?? {};
+  if (isFinished(mock)) return reason;
   const port = portOf(mock);
   return port?.containerPort === containerPort && port.name === name ? undefined : "the Service's port has changed";
 }

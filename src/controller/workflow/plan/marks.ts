@@ -2,6 +2,7 @@
 import { isEnded, type Experiment } from "../../../api/stored/experiment.js";
 import type { KubeObject, Pod, StringMap } from "../../../api/kubernetes.js";
 import { annotation, finalizer, workflowLabel } from "../../../api/names.js";
+import { isFinished } from "../../../api/pod/readiness.js";
 
 /** The UID of its workflow. Unlike the owner reference, it outlasts `--cascade=orphan`. */
 export function workflowUidOf({ metadata }: KubeObject): string | undefined {
@@ -22,13 +23,14 @@ export function birthOf({ metadata, status }: Experiment): number {
 export function isDone(child: KubeObject): boolean {
   const { deletionTimestamp, finalizers = [] } = child.metadata ?? {};
   if (child.kind === "Pod") return hasExited(child);
-  const isFinished = (child as Experiment).status?.state === "Finished";
-  return isFinished || (deletionTimestamp !== undefined && !finalizers.includes(finalizer));
+  const hasEnded = (child as Experiment).status?.state === "Finished";
+  return hasEnded || (deletionTimestamp !== undefined && !finalizers.includes(finalizer));
 }
 
 /** The kubelet reports the phase a second or two after the last container's exit. */
-function hasExited({ spec, status }: Pod): boolean {
-  if (["Succeeded", "Failed"].includes(status?.phase ?? "")) return true;
+function hasExited(pod: Pod): boolean {
+  if (isFinished(pod)) return true;
+  const { spec, status } = pod;
   const exited = status?.containerStatuses?.filter(({ state }) => state?.terminated) ?? [];
   return spec?.restartPolicy === "Never" && exited.length === spec.containers?.length;
 }
